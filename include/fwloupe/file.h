@@ -1,0 +1,58 @@
+/* Reading whole files and replacing them safely. The path "-" is standard input or output. Error
+ * messages give the cause and leave the path to the caller. */
+#ifndef FWLOUPE_FILE_H
+#define FWLOUPE_FILE_H
+
+#include "fwloupe/bytes.h"
+#include "fwloupe/error.h"
+
+/* For a file, a pipe or unpacked data. It lets every file offset fit 32 bits. */
+#define FILE_SIZE_LIMIT (512 * MIB)
+#define FILE_SIZE_LIMIT_TEXT "512 MiB"
+
+/* Enough to notice that a file has changed. All zeros for one that is missing. */
+struct file_stamp {
+    uint64_t device;
+    uint64_t inode;
+    uint64_t size;
+    uint64_t modified_nanoseconds;
+};
+
+struct file_stamp file_stamp_of(const char *path);
+bool file_stamps_equal(struct file_stamp a, struct file_stamp b);
+
+/* Copies the file into `content`, which must be empty. A copy, unlike a mapping, cannot be pulled
+ * away by another program. */
+bool file_load(const char *path, struct buffer *content, struct error *error);
+
+/* Replaces a regular file atomically, through symbolic links, keeping its mode and owner. On
+ * failure the old file is intact and nothing is left behind. Anything else is written to in place.
+ * A file with hard links is refused, since the other names would keep the old content. */
+bool file_save(struct arena *arena, const char *path, struct bytes content, struct error *error);
+
+/* Makes the folders that `path` lies in. */
+bool file_make_parents(struct arena *arena, const char *path, struct error *error);
+bool file_is_folder(const char *path);
+/* The part after the last slash. */
+const char *file_base_name(const char *path);
+
+struct folder_entry {
+    const char *name;
+    bool is_folder;
+    bool is_regular;
+    bool exists;
+    bool is_link; /* the others then describe what it points to */
+};
+
+struct folder_listing {
+    struct folder_entry *items;
+    size_t count;
+    size_t capacity;
+};
+
+/* In byte order of the names, without "." and "..". */
+bool folder_list(struct arena *arena, const char *path, struct folder_listing *listing,
+                 struct error *error);
+const char *path_join(struct arena *arena, const char *folder, const char *name);
+
+#endif

@@ -1,0 +1,69 @@
+/* Text for people: formatting it, making it safe to show, and reading what they type. Every string
+ * that is returned lives in the given arena. */
+#ifndef FWLOUPE_TEXT_H
+#define FWLOUPE_TEXT_H
+
+#include "fwloupe/bytes.h"
+#include "fwloupe/error.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+
+struct strings {
+    const char **items;
+    size_t count;
+    size_t capacity;
+};
+
+PRINTF_LIKE(2, 3) const char *text_format(struct arena *arena, const char *format, ...);
+PRINTF_LIKE(2, 0)
+const char *text_vformat(struct arena *arena, const char *format, va_list arguments);
+const char *text_copy(struct arena *arena, struct bytes bytes);
+const char *text_lower(struct arena *arena, const char *text);
+
+PRINTF_LIKE(2, 3) void text_append(struct buffer *text, const char *format, ...);
+PRINTF_LIKE(2, 0) void text_vappend(struct buffer *text, const char *format, va_list arguments);
+/* Appends ", " first unless the text is empty. */
+PRINTF_LIKE(2, 3) void text_append_item(struct buffer *text, const char *format, ...);
+/* The buffer as a string, valid until it grows. */
+const char *text_string(struct buffer *text);
+
+/* Valid UTF-8 that cannot steer a terminal: controls, direction overrides and bytes that are no
+ * UTF-8 become \xNN. Everything shown from a file or a file name passes through here. */
+const char *text_safe(struct arena *arena, struct bytes bytes);
+/* Valid UTF-8 with controls kept, for formats that have an escape syntax of their own. */
+const char *text_valid(struct arena *arena, struct bytes bytes);
+
+/* "9 KiB", "1.5 MiB", "102 bytes". */
+const char *text_size(struct arena *arena, uint64_t size);
+/* "1 block", "2 blocks". */
+const char *text_count(struct arena *arena, uint64_t count, const char *noun);
+/* Signed, from 32 bits that wrap: "+0xc5000", "-0x4". */
+const char *text_difference(struct arena *arena, uint32_t difference);
+const char *text_hex(struct arena *arena, struct bytes bytes, const char *separator);
+
+/* The first character's length in bytes, or 0 if it is no valid UTF-8. */
+size_t utf8_decode(struct bytes bytes, uint32_t *character);
+void utf8_append(struct buffer *text, uint32_t character);
+
+bool text_equal(const char *a, const char *b);
+/* Ignores case, hyphens and underscores: "ESP32-S2" matches "esp32s2". */
+bool text_matches(const char *a, const char *b);
+/* What follows `prefix` in `text`, or NULL if it does not start so. */
+const char *text_after(const char *text, const char *prefix);
+struct strings text_split(struct arena *arena, const char *text, char separator);
+
+/* The value of a hex digit, or -1. */
+int hex_digit_value(int character);
+/* Decimal or 0x hex, with an optional K or M; at most 2^48, so that sums cannot overflow. */
+bool parse_number(const char *text, uint64_t *number, struct error *error);
+/* "1.2.3" as 0x010203. */
+bool parse_version(struct arena *arena, const char *text, uint32_t *version, struct error *error);
+/* START+SIZE */
+bool parse_span(struct arena *arena, const char *text, struct span *span, struct error *error);
+/* Pairs of hex digits, with optional blanks, commas, colons and 0x. Given a `mask`, it also takes
+ * ? for a digit, and gets for each byte the bits that were stated. */
+bool parse_hex_bytes(const char *text, struct buffer *bytes, struct buffer *mask,
+                     struct error *error);
+
+#endif

@@ -1,0 +1,189 @@
+#include "fwloupe/arena.h"
+
+#include <setjmp.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+/* Each allocation is a malloc block of its own, so that sanitizers see every boundary. The many
+ * small things in a file live in lists, which keeps the number of blocks low. */
+struct allocation {
+    _Alignas(max_align_t) struct allocation *next;
+    struct allocation **link; /* the pointer that points here */
+    void (*cleanup)(void *state);
+};
+
+struct run {
+    jmp_buf escape;
+    const struct interrupt *interrupt;
+};
+
+struct arena {
+    struct allocation *allocations;
+    struct arena *root;
+    struct run *run; /* in the root only */
+};
+
+enum {
+    PAGE = 4096,
+    HUGE_PAGE = 2 << 20,
+    FIRST_CAPACITY = 4,
+};
+
+static struct allocation *allocation_of(void *block)
+{
+    return (struct allocation *)block - 1;
+}
+
+struct arena *arena_create(void)
+{
+    struct arena *arena = malloc(sizeof *arena);
+    if (arena)
+        *arena = (struct arena){.root = arena};
+    return arena;
+}
+
+static void clear_child(void *child)
+{
+    arena_clear(child);
+}
+
+struct arena *arena_child(struct arena *parent)
+{
+    struct arena *child = arena_defer(parent, clear_child, sizeof *child);
+    child->root = parent->root;
+    return child;
+}
+
+void arena_clear(struct arena *arena)
+{
+    struct allocation *allocation = arena->allocations;
+    arena->allocations = NULL;
+    while (allocation) {
+        struct allocation *next = allocation->next;
+        if (allocation->cleanup)
+            allocation->cleanup(allocation + 1);
+        free(allocation);
+        allocation = next;
+    }
+}
+
+void arena_destroy(struct arena *arena)
+{
+    if (arena && arena->root == arena) {
+        arena_clear(arena);
+        free(arena);
+    } else {
+        arena_release(arena);
+    }
+}
+
+enum arena_outcome arena_run(struct arena *arena, void (*work)(void *context), void *context,
+                             const struct interrupt *interrupt)
+{
+    struct arena *const root = arena->root;
+    struct run *const outer = root->run;
+    struct run run = {.interrupt = interrupt};
+    volatile enum arena_outcome outcome = ARENA_DONE;
+
+    root->run = &run;
+    switch (setjmp(run.escape)) {
+    case ARENA_DONE:
+        work(context);
+        break;
+    case ARENA_INTERRUPTED:
+        outcome = ARENA_INTERRUPTED;
+        break;
+    default:
+        outcome = ARENA_OUT_OF_MEMORY;
+    }
+    root->run = outer;
+    return outcome;
+}
+
+void arena_checkpoint(struct arena *arena)
+{
+    struct run *run = arena->root->run;
+    if (run && run->interrupt && run->interrupt->wanted(run->interrupt->context))
+        longjmp(run->escape, ARENA_INTERRUPTED);
+}
+
+void arena_out_of_memory(struct arena *arena)
+{
+    if (!arena->root->run)
+        abort();
+    longjmp(arena->root->run->escape, ARENA_OUT_OF_MEMORY);
+}
+
+/* Faulting in a large buffer 4 KiB at a time costs three times as much as reading a file. */
+static void prefer_huge_pages(struct allocation *allocation, size_t size)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t skew = (uintptr_t)allocation % PAGE;
+    if (size >= HUGE_PAGE)
+        (void)madvise((char *)allocation - skew, size + skew, MADV_HUGEPAGE);
+#else
+    (void)allocation;
+    (void)size;
+#endif
+}
+
+void *arena_resize(struct arena *arena, void *block, size_t size)
+{
+    struct allocation *allocation = NULL;
+    if (size <= PTRDIFF_MAX - sizeof *allocation)
+        allocation = realloc(block ? allocation_of(block) : NULL, sizeof *allocation + size);
+    if (!allocation)
+        arena_out_of_memory(arena);
+    prefer_huge_pages(allocation, sizeof *allocation + size);
+    if (!block)
+        *allocation = (struct allocation){.next = arena->allocations, .link = &arena->allocations};
+    *allocation->link = allocation;
+    if (allocation->next)
+        allocation->next->link = &allocation->next;
+    return allocation + 1;
+}
+
+void *arena_alloc(struct arena *arena, size_t count, size_t size)
+{
+    if (size && count > SIZE_MAX / size)
+        arena_out_of_memory(arena);
+    return memset(arena_resize(arena, NULL, count * size), 0, count * size);
+}
+
+void *arena_copy(struct arena *arena, const void *data, size_t size)
+{
+    void *copy = arena_resize(arena, NULL, size);
+    return size ? memcpy(copy, data, size) : copy;
+}
+
+void arena_release(void *block)
+{
+    if (!block)
+        return;
+    struct allocation *allocation = allocation_of(block);
+    *allocation->link = allocation->next;
+    if (allocation->next)
+        allocation->next->link = allocation->link;
+    if (allocation->cleanup)
+        allocation->cleanup(block);
+    free(allocation);
+}
+
+void *arena_defer(struct arena *arena, void (*cleanup)(void *state), size_t size)
+{
+    void *state = arena_alloc(arena, 1, size);
+    allocation_of(state)->cleanup = cleanup;
+    return state;
+}
+
+void *list_grow(struct arena *arena, void *items, size_t *capacity, size_t item_size)
+{
+    if (*capacity > SIZE_MAX / 2 / item_size)
+        arena_out_of_memory(arena);
+    const size_t grown = *capacity ? *capacity * 2 : FIRST_CAPACITY;
+    items = arena_resize(arena, items, grown * item_size);
+    *capacity = grown;
+    return items;
+}

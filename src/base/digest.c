@@ -1,0 +1,149 @@
+#include "base/digest.h"
+
+#include <string.h>
+#include <zlib.h>
+
+static uint32_t xor_of(struct bytes bytes)
+{
+    uint64_t lanes[4] = {0};
+    size_t at = 0;
+    for (; bytes.size - at >= sizeof lanes; at += sizeof lanes) {
+        uint64_t next[4];
+        memcpy(next, bytes.data + at, sizeof next);
+        for (size_t i = 0; i < 4; i++)
+            lanes[i] ^= next[i];
+    }
+    uint64_t folded = lanes[0] ^ lanes[1] ^ lanes[2] ^ lanes[3];
+    for (; at < bytes.size; at++)
+        folded ^= bytes.data[at];
+    for (unsigned shift = 32; shift >= 8; shift /= 2)
+        folded ^= folded >> shift;
+    return (uint8_t)folded;
+}
+
+static uint32_t sum_of(struct bytes bytes, size_t taken, size_t word_size)
+{
+    uint32_t sums[2] = {0};
+    size_t at = 0;
+    for (; at + 1 < bytes.size; at += 2) {
+        sums[0] += bytes.data[at];
+        sums[1] += bytes.data[at + 1];
+    }
+    sums[0] += bytes_u8(bytes, at);
+    return word_size == 1 ? sums[0] + sums[1] : sums[taken % 2] + (sums[1 - taken % 2] << 8);
+}
+
+static uint8_t mirror_byte(uint32_t byte)
+{
+    byte = (byte & 0xf0) >> 4 | (byte & 0x0f) << 4;
+    byte = (byte & 0xcc) >> 2 | (byte & 0x33) << 2;
+    return (uint8_t)((byte & 0xaa) >> 1 | (byte & 0x55) << 1);
+}
+
+static uint32_t mirror_word(uint32_t word)
+{
+    uint32_t mirrored = 0;
+    for (unsigned shift = 0; shift < 32; shift += 8)
+        mirrored = mirrored << 8 | mirror_byte(word >> shift);
+    return mirrored;
+}
+
+/* CRC-32/MPEG-2 is zlib's CRC with every bit order mirrored and no final inversion. */
+static uint32_t crc32_mpeg2(uint32_t crc, struct bytes bytes)
+{
+    uLong mirrored = ~mirror_word(crc);
+    uint8_t chunk[4096];
+    for (size_t at = 0; at < bytes.size; at += sizeof chunk) {
+        const size_t size = MIN(sizeof chunk, bytes.size - at);
+        for (size_t i = 0; i < size; i++)
+            chunk[i] = mirror_byte(bytes.data[at + i]);
+        mirrored = crc32_z(mirrored, chunk, size);
+    }
+    return mirror_word(~(uint32_t)mirrored);
+}
+
+void digest_start(struct digest *digest, enum digest_kind kind)
+{
+    digest->kind = kind;
+    digest->value = kind == DIGEST_CRC32_MPEG2 ? UINT32_MAX : 0;
+    digest->taken = 0;
+    if (kind == DIGEST_MD5)
+        md5_init(&digest->md5);
+    else if (kind == DIGEST_SHA256)
+        sha256_init(&digest->sha256);
+    else if (kind == DIGEST_SHA384)
+        sha384_init(&digest->sha384);
+}
+
+void digest_add(struct digest *digest, struct bytes bytes)
+{
+    if (bytes.size == 0)
+        return;
+    switch (digest->kind) {
+    case DIGEST_XOR8:
+        digest->value ^= xor_of(bytes);
+        break;
+    case DIGEST_SUM8:
+        digest->value = (uint8_t)(digest->value + sum_of(bytes, digest->taken, 1));
+        break;
+    case DIGEST_SUM16:
+        digest->value = (uint16_t)(digest->value + sum_of(bytes, digest->taken, 2));
+        break;
+    case DIGEST_CRC32:
+        digest->value = (uint32_t)crc32_z(digest->value, bytes.data, bytes.size);
+        break;
+    case DIGEST_CRC32_MPEG2:
+        digest->value = crc32_mpeg2(digest->value, bytes);
+        break;
+    case DIGEST_MD5:
+        md5_update(&digest->md5, bytes.size, bytes.data);
+        break;
+    case DIGEST_SHA256:
+        sha256_update(&digest->sha256, bytes.size, bytes.data);
+        break;
+    case DIGEST_SHA384:
+        sha384_update(&digest->sha384, bytes.size, bytes.data);
+        break;
+    }
+    digest->taken += bytes.size;
+}
+
+size_t digest_finish(struct digest *digest, uint8_t *out)
+{
+    static const size_t sizes[] = {
+        [DIGEST_XOR8] = 1,
+        [DIGEST_SUM8] = 1,
+        [DIGEST_SUM16] = 2,
+        [DIGEST_CRC32] = 4,
+        [DIGEST_CRC32_MPEG2] = 4,
+        [DIGEST_MD5] = MD5_DIGEST_SIZE,
+        [DIGEST_SHA256] = SHA256_DIGEST_SIZE,
+        [DIGEST_SHA384] = SHA384_DIGEST_SIZE,
+    };
+    const size_t size = sizes[digest->kind];
+    if (digest->kind == DIGEST_MD5)
+        md5_digest(&digest->md5, size, out);
+    else if (digest->kind == DIGEST_SHA256)
+        sha256_digest(&digest->sha256, size, out);
+    else if (digest->kind == DIGEST_SHA384)
+        sha384_digest(&digest->sha384, size, out);
+    else
+        store_le(out, digest->value, size);
+    return size;
+}
+
+size_t digest_of(enum digest_kind kind, struct bytes bytes, uint8_t *out)
+{
+    struct digest digest;
+    digest_start(&digest, kind);
+    digest_add(&digest, bytes);
+    return digest_finish(&digest, out);
+}
+
+uint32_t digest_number(enum digest_kind kind, struct bytes bytes)
+{
+    struct digest digest;
+    digest_start(&digest, kind);
+    digest_add(&digest, bytes);
+    return digest.value;
+}

@@ -1,0 +1,142 @@
+/* Reading files and folders. */
+#include "fwloupe/file.h"
+#include "fwloupe/text.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define FIRST_READ (64 * KIB)
+
+struct file_stamp file_stamp_of(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
+        return (struct file_stamp){0};
+    return (struct file_stamp){status.st_dev, status.st_ino, (uint64_t)status.st_size,
+                               (uint64_t)status.st_mtim.tv_sec * 1000000000U +
+                                   (uint64_t)status.st_mtim.tv_nsec};
+}
+
+bool file_stamps_equal(struct file_stamp a, struct file_stamp b)
+{
+    return a.device == b.device && a.inode == b.inode && a.size == b.size &&
+           a.modified_nanoseconds == b.modified_nanoseconds;
+}
+
+static bool too_large(struct error *error)
+{
+    return FAIL(error, "larger than the limit of " FILE_SIZE_LIMIT_TEXT);
+}
+
+/* The size that stat() gives is only a guess: pipes have none, and files change. */
+static bool read_to_end(int descriptor, size_t guess, struct buffer *content, struct error *error)
+{
+    for (size_t room = guess + 1;; room = MIN(room * 2, FILE_SIZE_LIMIT + 1)) {
+        content->data = arena_resize(content->arena, content->data, room);
+        content->capacity = room;
+        while (content->size < room) {
+            const ssize_t got =
+                read(descriptor, content->data + content->size, room - content->size);
+            if (got == 0)
+                return true;
+            if (got < 0 && errno != EINTR)
+                return FAIL(error, "%s", strerror(errno));
+            content->size += got > 0 ? (size_t)got : 0;
+        }
+        if (content->size > FILE_SIZE_LIMIT)
+            return too_large(error);
+    }
+}
+
+static bool read_descriptor(int descriptor, struct buffer *content, struct error *error)
+{
+    struct stat status;
+    if (descriptor < 0 || fstat(descriptor, &status) != 0)
+        return FAIL(error, "%s", strerror(errno));
+    if (!S_ISREG(status.st_mode))
+        return read_to_end(descriptor, FIRST_READ, content, error);
+    if ((uint64_t)status.st_size > FILE_SIZE_LIMIT)
+        return too_large(error);
+    return read_to_end(descriptor, (size_t)status.st_size, content, error);
+}
+
+static void close_descriptor(void *descriptor)
+{
+    if (*(int *)descriptor >= 0)
+        close(*(int *)descriptor);
+}
+
+bool file_load(const char *path, struct buffer *content, struct error *error)
+{
+    if (text_equal(path, "-"))
+        return read_descriptor(STDIN_FILENO, content, error);
+    int *descriptor = arena_defer(content->arena, close_descriptor, sizeof *descriptor);
+    *descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    const bool loaded = read_descriptor(*descriptor, content, error);
+    arena_release(descriptor);
+    return loaded;
+}
+
+bool file_is_folder(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+const char *file_base_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+const char *path_join(struct arena *arena, const char *folder, const char *name)
+{
+    return text_format(arena, "%s%s%s", folder, *file_base_name(folder) ? "/" : "", name);
+}
+
+static struct folder_entry describe_entry(struct arena *arena, DIR *folder, const char *name)
+{
+    struct folder_entry entry = {text_copy(arena, bytes_of(name))};
+    struct stat status;
+    if (fstatat(dirfd(folder), name, &status, AT_SYMLINK_NOFOLLOW) == 0)
+        entry.is_link = S_ISLNK(status.st_mode);
+    if (fstatat(dirfd(folder), name, &status, 0) == 0) {
+        entry.exists = true;
+        entry.is_folder = S_ISDIR(status.st_mode);
+        entry.is_regular = S_ISREG(status.st_mode);
+    }
+    return entry;
+}
+
+static int by_name(const void *a, const void *b)
+{
+    return strcmp(((const struct folder_entry *)a)->name, ((const struct folder_entry *)b)->name);
+}
+
+static void close_folder(void *folder)
+{
+    if (*(DIR **)folder)
+        closedir(*(DIR **)folder);
+}
+
+bool folder_list(struct arena *arena, const char *path, struct folder_listing *listing,
+                 struct error *error)
+{
+    *listing = (struct folder_listing){0};
+    DIR **folder = arena_defer(arena, close_folder, sizeof(DIR *));
+    *folder = opendir(path);
+    if (!*folder)
+        return FAIL(error, "%s", strerror(errno));
+    for (const struct dirent *entry = readdir(*folder); entry; entry = readdir(*folder))
+        if (!text_equal(entry->d_name, ".") && !text_equal(entry->d_name, ".."))
+            LIST_PUSH(arena, *listing, describe_entry(arena, *folder, entry->d_name));
+    arena_release(folder);
+    if (listing->count > 1)
+        qsort(listing->items, listing->count, sizeof *listing->items, by_name);
+    return true;
+}

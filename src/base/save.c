@@ -1,0 +1,178 @@
+/* Replacing a file so that the old or the new one is there, whole, whatever happens. */
+#include "fwloupe/file.h"
+#include "fwloupe/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    MOST_LINKS = 40,
+    MOST_NAME_TRIES = 100,
+    PERMISSION_BITS = 07777
+};
+
+struct replacement {
+    const char *path;
+    const char *folder;
+    const struct stat *old; /* NULL for a new file */
+    char temporary[PATH_MAX];
+};
+
+static bool system_failure(struct error *error)
+{
+    return FAIL(error, "%s", strerror(errno));
+}
+
+static bool write_all(int descriptor, struct bytes content)
+{
+    while (content.size > 0) {
+        const ssize_t written = write(descriptor, content.data, content.size);
+        if (written < 0 && errno != EINTR)
+            return false;
+        content = bytes_from(content, written > 0 ? (size_t)written : 0);
+    }
+    return true;
+}
+
+static bool finish(int descriptor, bool written, struct error *error)
+{
+    written = written || system_failure(error);
+    const bool closed = close(descriptor) == 0;
+    return written && (closed || system_failure(error));
+}
+
+static bool write_in_place(const char *path, struct bytes content, struct error *error)
+{
+    const int descriptor = open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
+    if (descriptor < 0)
+        return system_failure(error);
+    return finish(descriptor, write_all(descriptor, content), error);
+}
+
+static const char *folder_of(struct arena *arena, const char *path)
+{
+    const size_t length = (size_t)(file_base_name(path) - path);
+    return length ? text_copy(arena, bytes_slice(bytes_of(path), 0, length)) : "./";
+}
+
+/* Not realpath(), because the link may point to a file that does not exist yet. */
+static const char *follow_links(struct arena *arena, const char *path)
+{
+    for (int i = 0; i < MOST_LINKS; i++) {
+        char target[PATH_MAX];
+        const ssize_t length = readlink(path, target, sizeof target);
+        if (length <= 0)
+            break;
+        path = text_format(arena, "%s%.*s", target[0] == '/' ? "" : folder_of(arena, path),
+                           (int)length, target);
+    }
+    return path;
+}
+
+/* Not mkstemp(), because a new file should get its mode from the umask. */
+static int create_temporary(struct replacement *job)
+{
+    for (int attempt = 0; attempt < MOST_NAME_TRIES; attempt++) {
+        const int length = snprintf(job->temporary, sizeof job->temporary, "%s.fwloupe-%ld-%d",
+                                    job->folder, (long)getpid(), attempt);
+        if (length < 0 || (size_t)length >= sizeof job->temporary) {
+            errno = ENAMETOOLONG;
+            break;
+        }
+        const int descriptor =
+            open(job->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, job->old ? 0600 : 0666);
+        if (descriptor >= 0 || errno != EEXIST)
+            return descriptor;
+    }
+    return -1;
+}
+
+/* File systems without owners or modes, such as FAT, refuse even a change to nothing. */
+static bool keep_owner_and_mode(int descriptor, const struct stat *old)
+{
+    struct stat now;
+    if (fstat(descriptor, &now) != 0)
+        return false;
+    if ((now.st_uid != old->st_uid || now.st_gid != old->st_gid) &&
+        fchown(descriptor, old->st_uid, old->st_gid) != 0)
+        return false;
+    return now.st_mode == old->st_mode || fchmod(descriptor, old->st_mode & PERMISSION_BITS) == 0;
+}
+
+/* Best effort: the file is in place already, and not every system can do this. */
+static void sync_folder(const char *folder)
+{
+    const int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor >= 0) {
+        (void)fsync(descriptor);
+        close(descriptor);
+    }
+}
+
+static bool replace(struct replacement *job, struct bytes content, struct error *error)
+{
+    const int descriptor = create_temporary(job);
+    if (descriptor < 0)
+        return system_failure(error);
+    const bool written = write_all(descriptor, content) &&
+                         (!job->old || keep_owner_and_mode(descriptor, job->old)) &&
+                         fsync(descriptor) == 0;
+    if (!finish(descriptor, written, error) ||
+        !(rename(job->temporary, job->path) == 0 || system_failure(error))) {
+        unlink(job->temporary);
+        return false;
+    }
+    sync_folder(job->folder);
+    return true;
+}
+
+/* Signals wait until the temporary file has become the file, or is gone. */
+static bool replace_undisturbed(struct replacement *job, struct bytes content, struct error *error)
+{
+    static const int fatal[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
+    sigset_t held;
+    sigset_t before;
+    sigemptyset(&held);
+    for (size_t i = 0; i < COUNT_OF(fatal); i++)
+        sigaddset(&held, fatal[i]);
+    pthread_sigmask(SIG_BLOCK, &held, &before);
+    const bool replaced = replace(job, content, error);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return replaced;
+}
+
+bool file_save(struct arena *arena, const char *path, struct bytes content, struct error *error)
+{
+    if (text_equal(path, "-"))
+        return write_all(STDOUT_FILENO, content) || system_failure(error);
+    struct stat old;
+    const bool exists = stat(path, &old) == 0;
+    if (!exists && errno != ENOENT)
+        return system_failure(error);
+    if (exists && !S_ISREG(old.st_mode))
+        return write_in_place(path, content, error);
+    if (exists && access(path, W_OK) != 0)
+        return system_failure(error);
+    if (exists && old.st_nlink > 1)
+        return FAIL(error, "the file has other hard links, which would keep the old content; "
+                           "write to a new name");
+    struct replacement job = {.path = follow_links(arena, path), .old = exists ? &old : NULL};
+    job.folder = folder_of(arena, job.path);
+    return replace_undisturbed(&job, content, error);
+}
+
+bool file_make_parents(struct arena *arena, const char *path, struct error *error)
+{
+    for (const char *slash = strchr(path, '/'); slash; slash = strchr(slash + 1, '/')) {
+        const char *folder = text_format(arena, "%.*s/", (int)(slash - path), path);
+        if (!file_is_folder(folder) && mkdir(folder, 0777) != 0)
+            return system_failure(error);
+    }
+    return true;
+}

@@ -1,0 +1,28 @@
+/* A hash table from 64-bit keys to numbers, for keeping hostile input linear. */
+#ifndef BASE_TABLE_H
+#define BASE_TABLE_H
+
+#include "fwloupe/bytes.h"
+
+struct table_entry {
+    uint64_t key;
+    size_t value; /* 0 marks a free entry */
+};
+
+/* Starts as {arena}. */
+struct table {
+    struct arena *arena;
+    struct table_entry *entries;
+    size_t capacity;
+    size_t used;
+};
+
+/* 0 for a key that is not there. */
+size_t table_get(const struct table *table, uint64_t key);
+/* `value` must not be 0. */
+void table_put(struct table *table, uint64_t key, size_t value);
+
+/* A key for a name. Names can collide, so a caller compares them and tries the next key. */
+uint64_t table_key(struct bytes name);
+
+#endif
