@@ -7,9 +7,16 @@ noinst_LIBRARIES = libfwloupe.a
 
 libfwloupe_a_SOURCES = \
 	include/fwloupe/arena.h \
+	include/fwloupe/block.h \
 	include/fwloupe/bytes.h \
+	include/fwloupe/codes.h \
 	include/fwloupe/error.h \
 	include/fwloupe/file.h \
+	include/fwloupe/finding.h \
+	include/fwloupe/image.h \
+	include/fwloupe/map.h \
+	include/fwloupe/memory.h \
+	include/fwloupe/patch.h \
 	include/fwloupe/text.h \
 	src/base/arena.c \
 	src/base/bytes.c \
@@ -26,4 +33,20 @@ libfwloupe_a_SOURCES = \
 	src/base/table.c \
 	src/base/table.h \
 	src/base/text.c \
-	src/base/unicode.c
+	src/base/unicode.c \
+	src/model/catalogue.c \
+	src/model/detail.c \
+	src/model/field.c \
+	src/model/finding.c \
+	src/model/layer.c \
+	src/model/layout.h \
+	src/model/lookup.c \
+	src/model/map.c \
+	src/model/map_build.c \
+	src/model/mapping.h \
+	src/model/memory.c \
+	src/model/patch.c \
+	src/model/record.c \
+	src/model/record.h \
+	src/model/seal.c \
+	src/model/seal.h

@@ -1,0 +1,70 @@
+/* What is wrong with a file, and the catalogue that explains each kind of fault. */
+#ifndef FWLOUPE_FINDING_H
+#define FWLOUPE_FINDING_H
+
+#include "fwloupe/codes.h"
+#include "fwloupe/patch.h"
+
+enum {
+    FINDING_LONGEST = 512,   /* bytes that one finding points at */
+    FINDINGS_OF_A_CODE = 100 /* that are listed; the rest are counted */
+};
+
+/* Ordered from harmless to worst. */
+enum severity {
+    SEVERITY_NONE,
+    SEVERITY_NOTE,
+    SEVERITY_WARNING,
+    SEVERITY_ERROR,
+    SEVERITY_COUNT,
+};
+
+enum repair_kind {
+    REPAIR_NONE,
+    REPAIR_SAFE,   /* cannot hide damage */
+    REPAIR_RESEAL, /* recomputes a checksum, and so declares the data right */
+};
+
+struct catalogue_entry {
+    const char *name;
+    enum severity severity;
+    enum repair_kind repair; /* where a finding offers one */
+    const char *rule;
+    const char *symptom;
+    const char *causes;
+    const char *remedy;
+};
+
+const struct catalogue_entry *catalogue_entry(enum finding_code code);
+bool catalogue_find(const char *name, enum finding_code *code);
+const char *severity_name(enum severity severity);
+
+struct image;
+
+/* A repair that costs too much to prepare while parsing. */
+struct repair_plan {
+    void (*build)(const struct image *image, const void *state, struct patch *patch);
+    const void *state;
+};
+
+/* All text in a finding is safe to show. */
+struct finding {
+    enum finding_code code;
+    struct range place; /* all zeros if it has none */
+    size_t line;        /* in a text file, else 0 */
+    size_t count;       /* of neighbouring blocks with this fault */
+    size_t reach;       /* where the last of them ends */
+    const char *message;
+    const char *actual; /* this and the next may be NULL */
+    const char *expected;
+    struct patch patch;
+    struct repair_plan plan;
+    size_t sequence; /* keeps findings at one offset in the order they were made */
+};
+
+enum severity finding_severity(const struct finding *finding);
+enum repair_kind finding_repair_kind(const struct finding *finding);
+/* Adds the changes that repair it. */
+void finding_repair(const struct image *image, const struct finding *finding, struct patch *patch);
+
+#endif

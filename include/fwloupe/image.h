@@ -1,0 +1,166 @@
+/* One model for every format: all that parsing learns from a file's bytes. An image refers to those
+ * bytes and lives in one arena. All its names and texts are safe to show. */
+#ifndef FWLOUPE_IMAGE_H
+#define FWLOUPE_IMAGE_H
+
+#include "fwloupe/block.h"
+#include "fwloupe/finding.h"
+#include "fwloupe/text.h"
+
+struct image_kind {
+    const char *name; /* as --format and JSON have it */
+    const char *title;
+    bool is_text; /* block numbers are line numbers */
+    size_t grid;  /* file offsets that are multiples of this matter to the device; 0 for none */
+};
+
+enum target_role {
+    TARGET_PROGRAM,
+    TARGET_EEPROM,
+    TARGET_NOT_FLASHED, /* carried along, but no device takes it */
+    TARGET_FILE,
+    TARGET_TOOL_DATA, /* a stream with no addresses of its own, such as embedded source */
+};
+
+/* One memory that the file would write. */
+struct target {
+    const char *name;
+    const char *alias; /* may be NULL */
+    enum target_role role;
+    struct map map;
+    uint32_t family;       /* as UF2 knows the device, else 0 */
+    uint16_t board;        /* as a Universal Hex knows it, else 0 */
+    const char *partition; /* whose start on the flash chip is known, else NULL */
+    uint64_t partition_start;
+    const char *group;        /* the name of the group whose fields describe it, or NULL */
+    uint32_t file_size;       /* that a contained file claims */
+    struct bytes stored_name; /* of a contained file; not safe to show */
+};
+
+struct targets {
+    struct target **items;
+    size_t count;
+    size_t capacity;
+};
+
+/* Something inside that is worth taking out. */
+struct part {
+    const char *name;
+    const struct map *map;
+    struct span span;
+    bool is_text;
+    struct range place; /* where in the file it begins */
+};
+
+struct property {
+    const char *key;
+    const char *value;
+};
+
+/* The two targets that people compare. Without them, `why_not` may give the reason. */
+struct pair {
+    const struct target *left;
+    const struct target *right;
+    const char *why_not;
+};
+
+enum extra_kind {
+    EXTRA_BLOCK,         /* a whole block that belongs to no target */
+    EXTRA_TAGS,          /* that go with `address` in `target` */
+    EXTRA_START_ADDRESS, /* `address` holds it; `segmented` gives its form */
+    EXTRA_LOST,          /* no writer can carry it over */
+};
+
+/* What a file holds besides its targets. A conversion keeps it or says that it does not. */
+struct extra {
+    enum extra_kind kind;
+    const char *description;
+    struct bytes bytes;
+    const struct target *target;
+    uint64_t address;
+    bool segmented;
+};
+
+/* Beyond the listed findings of a code, one unlisted finding collects the count and the repairs. */
+struct finding_tally {
+    size_t total;
+    struct finding *last;
+    size_t last_block;
+    struct finding *unlisted;
+};
+
+struct seal;
+
+struct image {
+    struct arena *arena;
+    const struct image_kind *kind;
+    struct bytes file;
+    const struct map *file_map; /* in which every address is that file offset */
+    const char *summary;
+    struct strings remarks;
+    LIST(struct property) properties; /* a key may repeat */
+    LIST(struct layer *) layers;
+    struct targets targets;
+    struct targets unlisted_targets; /* of nested images and tool data */
+    LIST(struct part) parts;
+    LIST(struct extra) extras;
+    struct pair pair;
+    LIST(struct finding *) findings; /* by offset */
+    struct finding_tally tallies[CODE_COUNT];
+    struct {
+        struct seal *items;
+        size_t count;
+        size_t capacity;
+    } seals; /* innermost first */
+};
+
+static inline const struct layer *image_file_layer(const struct image *image)
+{
+    return image->layers.items[0];
+}
+
+/* Counts the findings that are not listed too. */
+size_t image_count(const struct image *image, enum severity severity);
+/* "1 error, 2 warnings", or "no problems found". */
+const char *image_verdict(struct arena *arena, const struct image *image);
+/* The worst finding that points at any of these bytes. */
+enum severity image_severity_at(const struct image *image, struct range range);
+/* The same for whole blocks: it also counts the later blocks of a finding that stands for several.
+ */
+enum severity image_severity_in(const struct image *image, struct range range);
+/* 0 unless the file is text. */
+size_t image_line_at(const struct image *image, size_t offset);
+
+/* With a NULL name, the only target. The error lists the names there are. */
+const struct target *image_find_target(struct arena *arena, const struct image *image,
+                                       const char *name, struct error *error);
+const struct part *image_find_part(struct arena *arena, const struct image *image, const char *name,
+                                   struct error *error);
+/* The values of a property joined by ", ", or NULL. */
+const char *image_property(struct arena *arena, const struct image *image, const char *key);
+
+/* Reports file.expectation unless some value of the property matches. */
+void image_expect(struct image *image, const char *key, const char *value);
+/* Forgets the findings of one code. */
+void image_ignore(struct image *image, enum finding_code code);
+
+struct named_field {
+    const char *name; /* qualified where it needs to be, like "app0.version" */
+    const char *heading;
+    struct field field;
+};
+
+struct named_fields {
+    struct named_field *items;
+    size_t count;
+    size_t capacity;
+};
+
+/* The decoded headers and tags. */
+struct named_fields image_notable_fields(struct arena *arena, const struct image *image);
+/* Adds the changes that set a notable field. A name needs only as much of its qualification as
+ * makes it unique. */
+bool image_set_field(const struct image *image, const char *name, const char *value,
+                     struct patch *patch, struct error *error);
+
+#endif

@@ -1,0 +1,177 @@
+#include "model/record.h"
+
+enum severity finding_severity(const struct finding *finding)
+{
+    return catalogue_entry(finding->code)->severity;
+}
+
+enum repair_kind finding_repair_kind(const struct finding *finding)
+{
+    const bool offered = finding->patch.changes.count > 0 || finding->plan.build;
+    return offered ? catalogue_entry(finding->code)->repair : REPAIR_NONE;
+}
+
+void finding_repair(const struct image *image, const struct finding *finding, struct patch *patch)
+{
+    patch_append(patch, &finding->patch);
+    if (finding->plan.build)
+        finding->plan.build(image, finding->plan.state, patch);
+}
+
+bool report_is_listed(const struct image *image, enum finding_code code)
+{
+    return image->tallies[code].total < FINDINGS_OF_A_CODE;
+}
+
+bool reported(const struct image *image, enum finding_code code)
+{
+    return image->tallies[code].total > 0;
+}
+
+static struct finding *new_finding(struct image *image, enum finding_code code, struct range place)
+{
+    struct finding *finding = NEW(image->arena, struct finding);
+    place.offset = MIN(place.offset, image->file.size);
+    place.length = MIN(MIN(place.length, FINDING_LONGEST), image->file.size - place.offset);
+    *finding = (struct finding){.code = code,
+                                .place = place.length ? place : (struct range){0},
+                                .reach = place.length ? range_end(place) : 0,
+                                .message = "",
+                                .patch = patch_new(image->arena),
+                                .sequence = image->findings.count};
+    return finding;
+}
+
+PRINTF_LIKE(4, 0)
+static struct finding *add_finding(struct image *image, enum finding_code code, struct range place,
+                                   const char *format, va_list arguments)
+{
+    struct finding_tally *tally = &image->tallies[code];
+    if (report_is_listed(image, code)) {
+        tally->last = new_finding(image, code, place);
+        tally->last->message = text_vformat(image->arena, format, arguments);
+        LIST_PUSH(image->arena, image->findings, tally->last);
+    } else if (!tally->unlisted) {
+        tally->last = tally->unlisted = new_finding(image, code, place);
+    }
+    tally->total++;
+    tally->last->count++;
+    return tally->last;
+}
+
+struct finding *report(struct image *image, enum finding_code code, struct range place,
+                       const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    struct finding *finding = add_finding(image, code, place, format, arguments);
+    va_end(arguments);
+    image->tallies[code].last_block = 0;
+    return finding;
+}
+
+struct finding *report_in_block(struct image *image, enum finding_code code, size_t block,
+                                struct range place, const char *format, ...)
+{
+    struct finding_tally *tally = &image->tallies[code];
+    /* `last_block` counts from 1, so that 0 can mean none. */
+    const bool is_next = tally->last_block > 0 && block == tally->last_block;
+    const bool is_same = block + 1 == tally->last_block;
+    tally->last_block = block + 1;
+    if (is_next || is_same) {
+        tally->last->count += is_next && tally->last != tally->unlisted;
+        tally->last->reach = MAX(tally->last->reach, range_end(place));
+        return tally->last;
+    }
+    va_list arguments;
+    va_start(arguments, format);
+    struct finding *finding = add_finding(image, code, place, format, arguments);
+    va_end(arguments);
+    return finding;
+}
+
+void finding_set_numbers(struct finding *finding, uint64_t actual, uint64_t expected, size_t size)
+{
+    struct arena *arena = finding->patch.pool.arena;
+    if (finding->actual)
+        return;
+    finding->actual = text_format(arena, "0x%0*" PRIx64, (int)size * 2, actual);
+    finding->expected = text_format(arena, "0x%0*" PRIx64, (int)size * 2, expected);
+}
+
+void finding_offer_number(struct finding *finding, struct range place, uint64_t actual,
+                          uint64_t expected)
+{
+    finding_set_numbers(finding, actual, expected, place.length);
+    patch_write_le(&finding->patch, place.offset, expected, place.length);
+}
+
+size_t image_count(const struct image *image, enum severity severity)
+{
+    size_t count = 0;
+    for (enum finding_code code = 0; code < CODE_COUNT; code++)
+        if (catalogue_entry(code)->severity == severity)
+            count += image->tallies[code].total;
+    return count;
+}
+
+const char *image_verdict(struct arena *arena, const struct image *image)
+{
+    struct buffer text = {arena};
+    for (enum severity severity = SEVERITY_ERROR; severity > SEVERITY_NONE; severity--) {
+        const size_t count = image_count(image, severity);
+        if (severity == SEVERITY_NOTE && text.size == 0)
+            text_append(&text, "no problems found");
+        if (count > 0)
+            text_append_item(&text, "%s", text_count(arena, count, severity_name(severity)));
+    }
+    return text_string(&text);
+}
+
+static enum severity worst_finding(const struct image *image, struct range range, bool with_reach)
+{
+    enum severity worst = SEVERITY_NONE;
+    for (size_t i = 0;
+         i < image->findings.count && image->findings.items[i]->place.offset < range_end(range);
+         i++) {
+        const struct finding *finding = image->findings.items[i];
+        if ((with_reach ? finding->reach : range_end(finding->place)) > range.offset)
+            worst = MAX(worst, finding_severity(finding));
+    }
+    return worst;
+}
+
+enum severity image_severity_at(const struct image *image, struct range range)
+{
+    return worst_finding(image, range, false);
+}
+
+enum severity image_severity_in(const struct image *image, struct range range)
+{
+    return worst_finding(image, range, true);
+}
+
+void image_expect(struct image *image, const char *key, const char *value)
+{
+    LIST_EACH (const struct property, property, image->properties)
+        if (text_matches(property->key, key) && text_matches(property->value, value))
+            return;
+    const char *actual = image_property(image->arena, image, key);
+    const char *name = text_safe(image->arena, bytes_of(key));
+    const char *expected = text_safe(image->arena, bytes_of(value));
+    struct finding *finding =
+        report(image, CODE_FILE_EXPECTATION, (struct range){0}, "%s is %s, expected %s", name,
+               actual ? actual : "not stated in this file", expected);
+    finding->actual = actual;
+    finding->expected = expected;
+}
+
+void image_ignore(struct image *image, enum finding_code code)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < image->findings.count; i++)
+        if (image->findings.items[i]->code != code)
+            image->findings.items[kept++] = image->findings.items[i];
+    image->findings.count = kept;
+    image->tallies[code] = (struct finding_tally){0};
+}

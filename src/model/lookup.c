@@ -1,0 +1,163 @@
+/* Finding targets, parts, properties and fields by the names people type. */
+#include "fwloupe/image.h"
+
+#include <string.h>
+
+enum {
+    LISTED_NAMES = 24
+};
+
+static void list_name(struct buffer *list, size_t index, const char *name)
+{
+    if (index <= LISTED_NAMES)
+        text_append_item(list, "%s", index < LISTED_NAMES ? name : "...");
+}
+
+size_t image_line_at(const struct image *image, size_t offset)
+{
+    struct block block;
+    const bool known =
+        image->kind->is_text && layer_block_at(image_file_layer(image), offset, &block);
+    return known ? block.number : 0;
+}
+
+/* "ota1" names "ota1/app". */
+static bool names_target(struct arena *arena, const char *full, const char *name)
+{
+    return full &&
+           (text_matches(full, name) || text_matches(text_split(arena, full, '/').items[0], name));
+}
+
+const struct target *image_find_target(struct arena *arena, const struct image *image,
+                                       const char *name, struct error *error)
+{
+    struct buffer names = {arena};
+    const struct target *match = NULL;
+    size_t matches = 0;
+    for (size_t i = 0; i < image->targets.count; i++) {
+        const struct target *target = image->targets.items[i];
+        if (name && text_equal(target->name, name))
+            return target;
+        if (!name || names_target(arena, target->name, name) ||
+            names_target(arena, target->alias, name)) {
+            match = target;
+            matches++;
+        }
+        list_name(&names, i, target->name);
+    }
+    if (matches == 1)
+        return match;
+    if (image->targets.count == 0)
+        error_set(error, "the file has no targets: it writes nothing to a device's memory");
+    else if (matches == 0)
+        error_set(error, "no target is named '%s'; the targets are %s", name, text_string(&names));
+    else
+        error_set(error, "say which target is meant: %s", text_string(&names));
+    return NULL;
+}
+
+const struct part *image_find_part(struct arena *arena, const struct image *image, const char *name,
+                                   struct error *error)
+{
+    struct buffer names = {arena};
+    for (size_t i = 0; i < image->parts.count; i++) {
+        if (text_equal(image->parts.items[i].name, name))
+            return &image->parts.items[i];
+        list_name(&names, i, image->parts.items[i].name);
+    }
+    if (names.size == 0)
+        error_set(error, "the file has no parts");
+    else
+        error_set(error, "no part is named '%s'; the parts are %s", name, text_string(&names));
+    return NULL;
+}
+
+const char *image_property(struct arena *arena, const struct image *image, const char *key)
+{
+    struct buffer values = {arena};
+    LIST_EACH (const struct property, property, image->properties)
+        if (text_matches(property->key, key))
+            text_append_item(&values, "%s", property->value);
+    return values.size ? text_string(&values) : NULL;
+}
+
+static void collect_block(struct arena *arena, struct block block, struct named_fields *found)
+{
+    const struct detail *detail = block_describe(arena, block);
+    struct buffer prefix = {arena};
+    if (block.group->name)
+        text_append(&prefix, "%s.", block.group->name);
+    if (detail->scope)
+        text_append(&prefix, "%s.", detail->scope);
+    const char *heading = text_format(arena, "%s%s%s", block.group->name ? block.group->name : "",
+                                      block.group->name ? ": " : "", detail->label);
+    LIST_EACH (const struct field, field, detail->fields) {
+        if (field->spec.flags & FIELD_NOTABLE) {
+            const char *name = text_format(arena, "%s%s", text_string(&prefix), field->spec.name);
+            LIST_PUSH(arena, *found, (struct named_field){name, heading, *field});
+        }
+    }
+}
+
+struct named_fields image_notable_fields(struct arena *arena, const struct image *image)
+{
+    struct named_fields found = {0};
+    for (size_t i = 0; i < image->layers.count; i++) {
+        const struct layer *layer = image->layers.items[i];
+        LIST_EACH (const struct block_run, run, layer->runs)
+            for (size_t index = 0; run->type->notable && index < run->count; index++)
+                collect_block(arena, layer_block(layer, run->ordinal + index), &found);
+    }
+    return found;
+}
+
+static bool set_in_every_block(const struct field *example, const char *value, struct patch *patch,
+                               struct error *error)
+{
+    const struct layer *layer = example->block.layer;
+    struct arena *scratch = arena_child(patch->pool.arena);
+    for (size_t ordinal = 0; ordinal < layer->block_count; ordinal++) {
+        const struct detail *detail = block_describe(scratch, layer_block(layer, ordinal));
+        LIST_EACH (const struct field, field, detail->fields)
+            if (field->spec.flags & FIELD_SHARED &&
+                text_equal(field->spec.name, example->spec.name) &&
+                !field_set(field, value, patch, error))
+                return false;
+        arena_clear(scratch);
+    }
+    return true;
+}
+
+static bool names_field(const char *qualified, const char *name)
+{
+    for (const char *tail = qualified; tail; tail = strchr(tail, '.')) {
+        tail += *tail == '.';
+        if (text_matches(tail, name))
+            return true;
+    }
+    return false;
+}
+
+bool image_set_field(const struct image *image, const char *name, const char *value,
+                     struct patch *patch, struct error *error)
+{
+    const struct named_fields fields = image_notable_fields(patch->pool.arena, image);
+    struct buffer candidates = {patch->pool.arena};
+    const struct field *match = NULL;
+    size_t matches = 0;
+    LIST_EACH (const struct named_field, named, fields) {
+        if (!names_field(named->name, name))
+            continue;
+        if (named->field.spec.flags & FIELD_SHARED)
+            return set_in_every_block(&named->field, value, patch, error);
+        if (text_equal(named->name, name))
+            return field_set(&named->field, value, patch, error);
+        match = &named->field;
+        list_name(&candidates, matches++, named->name);
+    }
+    if (matches > 1)
+        return FAIL(error, "several fields are named %s: %s", name, text_string(&candidates));
+    if (!match)
+        return FAIL(error, "no field is named '%s'; `fwloupe info` shows the names", name);
+    return field_set(match, value, patch, error);
+}

@@ -1,0 +1,117 @@
+#include "model/record.h"
+
+#include <stdlib.h>
+
+enum {
+    MOST_PROPERTIES = 64
+};
+
+struct image *image_new(struct arena *arena, struct bytes file)
+{
+    struct image *image = NEW(arena, struct image);
+    image->arena = arena;
+    image->file = file;
+    image->file_map = map_of_file(arena, file);
+    image->summary = "";
+    image_add_layer(image, image->file_map);
+    return image;
+}
+
+struct layer *image_add_layer(struct image *image, const struct map *map)
+{
+    struct layer *layer = NEW(image->arena, struct layer);
+    layer->map = map;
+    LIST_PUSH(image->arena, image->layers, layer);
+    return layer;
+}
+
+static struct target *add_target(struct image *image, struct targets *list, const char *name,
+                                 enum target_role role)
+{
+    struct target *target = NEW(image->arena, struct target);
+    *target = (struct target){.name = name, .role = role, .map = {image->file}};
+    LIST_PUSH(image->arena, *list, target);
+    return target;
+}
+
+struct target *image_add_target(struct image *image, const char *name, enum target_role role)
+{
+    return add_target(image, &image->targets, name, role);
+}
+
+struct target *image_add_unlisted_target(struct image *image, const char *name,
+                                         enum target_role role)
+{
+    return add_target(image, &image->unlisted_targets, name, role);
+}
+
+void image_add_part(struct image *image, const char *name, const struct map *map, struct span span)
+{
+    const struct range place = map_place(map, (struct span){span.address, 1});
+    LIST_PUSH(image->arena, image->parts, (struct part){name, map, span, .place = place});
+}
+
+void image_add_property(struct image *image, const char *key, const char *value)
+{
+    if (!value || !*value || image->properties.count >= MOST_PROPERTIES)
+        return;
+    LIST_EACH (const struct property, known, image->properties)
+        if (text_equal(known->key, key) && text_equal(known->value, value))
+            return;
+    LIST_PUSH(image->arena, image->properties, (struct property){key, value});
+}
+
+void image_remark(struct image *image, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *remark = text_vformat(image->arena, format, arguments);
+    va_end(arguments);
+    LIST_PUSH(image->arena, image->remarks, remark);
+}
+
+void image_add_extra(struct image *image, struct extra extra)
+{
+    LIST_PUSH(image->arena, image->extras, extra);
+}
+
+void image_add_lost(struct image *image, const char *description)
+{
+    LIST_EACH (const struct extra, extra, image->extras)
+        if (extra->kind == EXTRA_LOST && text_equal(extra->description, description))
+            return;
+    image_add_extra(image, (struct extra){EXTRA_LOST, description});
+}
+
+static int by_place(const void *left, const void *right)
+{
+    const struct finding *a = *(struct finding *const *)left;
+    const struct finding *b = *(struct finding *const *)right;
+    if (a->place.offset != b->place.offset)
+        return a->place.offset < b->place.offset ? -1 : 1;
+    return (a->sequence > b->sequence) - (a->sequence < b->sequence);
+}
+
+static void finish_finding(struct image *image, struct finding *finding)
+{
+    if (finding->place.length > 0)
+        finding->line = image_line_at(image, finding->place.offset);
+    if (finding->count > 1)
+        finding->message = text_format(image->arena, "%s (and in the next %s)", finding->message,
+                                       text_count(image->arena, finding->count - 1,
+                                                  image->kind->is_text ? "record" : "block"));
+}
+
+void image_finish(struct image *image)
+{
+    layer_fill_to(image->arena, image->layers.items[0], image->file, image->file.size);
+    for (size_t i = 0; i < image->layers.count; i++) {
+        struct layer *layer = image->layers.items[i];
+        if (layer->groups.count > 0 && LIST_LAST(layer->groups)->count == 0)
+            layer->groups.count--;
+    }
+    for (size_t i = 0; i < image->findings.count; i++)
+        finish_finding(image, image->findings.items[i]);
+    if (image->findings.count > 1)
+        qsort(image->findings.items, image->findings.count, sizeof(struct finding *), by_place);
+}

@@ -1,0 +1,45 @@
+/* For formats: recording in an image what they find. Texts must be safe to show and must outlive
+ * the image. */
+#ifndef MODEL_RECORD_H
+#define MODEL_RECORD_H
+
+#include "fwloupe/image.h"
+#include "model/layout.h"
+#include "model/mapping.h"
+
+struct image *image_new(struct arena *arena, struct bytes file);
+/* Puts the findings in order and closes the gaps in the file's layer. */
+void image_finish(struct image *image);
+
+struct layer *image_add_layer(struct image *image, const struct map *map);
+/* The caller fills and finishes the map. */
+struct target *image_add_target(struct image *image, const char *name, enum target_role role);
+struct target *image_add_unlisted_target(struct image *image, const char *name,
+                                         enum target_role role);
+void image_add_part(struct image *image, const char *name, const struct map *map, struct span span);
+/* An empty or repeated value is left out. */
+void image_add_property(struct image *image, const char *key, const char *value);
+PRINTF_LIKE(2, 3) void image_remark(struct image *image, const char *format, ...);
+void image_add_extra(struct image *image, struct extra extra);
+/* Once for each description. */
+void image_add_lost(struct image *image, const char *description);
+
+/* Never NULL. Past the limit for a code the finding is only counted and its message is not even
+ * formatted, so arguments that cost time or memory should be guarded with report_is_listed(). */
+PRINTF_LIKE(4, 5)
+struct finding *report(struct image *image, enum finding_code code, struct range place,
+                       const char *format, ...);
+/* Joins the previous finding of this code if that was made for the block before `block`. */
+PRINTF_LIKE(5, 6)
+struct finding *report_in_block(struct image *image, enum finding_code code, size_t block,
+                                struct range place, const char *format, ...);
+bool report_is_listed(const struct image *image, enum finding_code code);
+bool reported(const struct image *image, enum finding_code code);
+
+/* Records the stored and the expected number, as hex of `size` bytes. */
+void finding_set_numbers(struct finding *finding, uint64_t actual, uint64_t expected, size_t size);
+/* The same, and offers to write the expected one at `place`, little-endian. */
+void finding_offer_number(struct finding *finding, struct range place, uint64_t actual,
+                          uint64_t expected);
+
+#endif

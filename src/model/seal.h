@@ -1,0 +1,40 @@
+/* A checksum, CRC, digest or signature: what it covers, and where it is stored. */
+#ifndef MODEL_SEAL_H
+#define MODEL_SEAL_H
+
+#include "model/record.h"
+
+struct seal_kind {
+    const char *name;
+    enum finding_code code;
+    enum digest_kind digest;
+    size_t
+        size; /* of the stored value; 0 for a signature, which nobody can renew without its key */
+    /* Optional, for a value that is more than the digest of what is covered. */
+    void (*compute)(struct arena *arena, const struct seal *seal, uint8_t *value);
+};
+
+struct seal {
+    const struct seal_kind *kind;
+    const char *owner; /* starts its messages, like "app0: " */
+    const struct map *covered_in;
+    struct span covered;
+    const struct map *stored_in;
+    uint64_t stored_at;
+    const void *state; /* for `compute` */
+    bool holds;
+};
+
+/* Records the seal, and reports it if it is broken. Returns whether it holds. */
+bool seal_check(struct image *image, struct seal seal);
+/* Records the seal only if it holds: for one that the file may or may not have. */
+bool seal_try(struct image *image, struct seal seal);
+/* Records a seal that is known to hold, or a signature. */
+void seal_add(struct image *image, struct seal seal);
+
+/* Adds the changes that make the seal fit the bytes as they are now. */
+void seal_renew(struct arena *arena, const struct seal *seal, struct patch *patch);
+/* Whether any of these file bytes is covered. */
+bool seal_covers(const struct seal *seal, struct range range);
+
+#endif
