@@ -6,6 +6,7 @@ LIBRARY_LIBS = $(MAGIC_LIBS) $(NETTLE_LIBS) $(GMP_LIBS) $(ZLIB_LIBS) $(LZMA_LIBS
 noinst_LIBRARIES = libfwloupe.a
 
 libfwloupe_a_SOURCES = \
+	data/uf2-families.def \
 	include/fwloupe/arena.h \
 	include/fwloupe/block.h \
 	include/fwloupe/bytes.h \
@@ -13,9 +14,11 @@ libfwloupe_a_SOURCES = \
 	include/fwloupe/error.h \
 	include/fwloupe/file.h \
 	include/fwloupe/finding.h \
+	include/fwloupe/format.h \
 	include/fwloupe/image.h \
 	include/fwloupe/map.h \
 	include/fwloupe/memory.h \
+	include/fwloupe/pack.h \
 	include/fwloupe/patch.h \
 	include/fwloupe/text.h \
 	src/base/arena.c \
@@ -34,6 +37,76 @@ libfwloupe_a_SOURCES = \
 	src/base/table.h \
 	src/base/text.c \
 	src/base/unicode.c \
+	src/format/content.c \
+	src/format/descriptor.h \
+	src/format/esp/chips.c \
+	src/format/esp/describe.c \
+	src/format/esp/esp.c \
+	src/format/esp/esp.h \
+	src/format/esp/flash.c \
+	src/format/esp/footer.c \
+	src/format/esp/header.c \
+	src/format/esp/image.c \
+	src/format/esp/nested.h \
+	src/format/esp/otadata.c \
+	src/format/esp/outline.c \
+	src/format/esp/signature.c \
+	src/format/esp/table.c \
+	src/format/esp/verify.c \
+	src/format/hex/codec.c \
+	src/format/hex/describe.c \
+	src/format/hex/digits.c \
+	src/format/hex/digits.h \
+	src/format/hex/digits_avx2.c \
+	src/format/hex/hex.c \
+	src/format/hex/hex.h \
+	src/format/hex/layout.c \
+	src/format/hex/memory.c \
+	src/format/hex/record.c \
+	src/format/hex/record.h \
+	src/format/hex/scan.c \
+	src/format/hex/syntax.c \
+	src/format/hex/universal.c \
+	src/format/hex/write.c \
+	src/format/libretiny/binpatch.c \
+	src/format/libretiny/codec.c \
+	src/format/libretiny/describe.c \
+	src/format/libretiny/header.c \
+	src/format/libretiny/libretiny.c \
+	src/format/libretiny/libretiny.h \
+	src/format/libretiny/order.c \
+	src/format/libretiny/pack.c \
+	src/format/libretiny/pack_syntax.c \
+	src/format/libretiny/routing.c \
+	src/format/mdfu/application.c \
+	src/format/mdfu/blocks.c \
+	src/format/mdfu/config.c \
+	src/format/mdfu/config.h \
+	src/format/mdfu/describe.c \
+	src/format/mdfu/geometry.c \
+	src/format/mdfu/mdfu.c \
+	src/format/mdfu/mdfu.h \
+	src/format/mdfu/metadata.c \
+	src/format/mdfu/toml.c \
+	src/format/mdfu/toml.h \
+	src/format/mdfu/write.c \
+	src/format/raw.c \
+	src/format/registry.c \
+	src/format/shipment.c \
+	src/format/uf2/blocks.c \
+	src/format/uf2/describe.c \
+	src/format/uf2/families.c \
+	src/format/uf2/numbering.c \
+	src/format/uf2/outliers.c \
+	src/format/uf2/rp2.c \
+	src/format/uf2/rp2_rebuild.c \
+	src/format/uf2/scan.c \
+	src/format/uf2/sequence.c \
+	src/format/uf2/tags.c \
+	src/format/uf2/text_mode.c \
+	src/format/uf2/uf2.c \
+	src/format/uf2/uf2.h \
+	src/format/uf2/write.c \
 	src/model/catalogue.c \
 	src/model/detail.c \
 	src/model/field.c \
@@ -49,4 +122,11 @@ libfwloupe_a_SOURCES = \
 	src/model/record.c \
 	src/model/record.h \
 	src/model/seal.c \
-	src/model/seal.h
+	src/model/seal.h \
+	src/payload/identity.c \
+	src/payload/makecode.c \
+	src/payload/microbit.c \
+	src/payload/payload.h \
+	src/payload/rp2_boot.c \
+	src/payload/rp2_boot.h \
+	src/payload/survey.c

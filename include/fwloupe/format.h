@@ -1,0 +1,46 @@
+/* The registry of formats, and parsing: a pure function from bytes to an image. */
+#ifndef FWLOUPE_FORMAT_H
+#define FWLOUPE_FORMAT_H
+
+#include "fwloupe/image.h"
+
+struct format;
+/* A bootloader's configuration, for the formats that have one. */
+struct config;
+
+/* How far to look for what never makes a finding. Each level reads all the data once more, which
+ * checking need not. */
+enum survey {
+    SURVEY_NONE,
+    SURVEY_SEALS, /* that a file may or may not have; editing needs them */
+    SURVEY_ALL,   /* also embedded source and a bootloader's identity */
+};
+
+struct parse_options {
+    const struct format *format; /* NULL to recognise it by content */
+    const struct config *config;
+    enum survey survey;
+    bool leaves_raw_unnamed;   /* spares asking libmagic about a file that will be skipped anyway */
+    const char *packing_fault; /* reported as file.gzip */
+};
+
+/* Never fails on damage: the image says what is wrong. The bytes must outlive it. */
+struct image *image_parse(struct arena *arena, struct bytes file,
+                          const struct parse_options *options);
+
+/* The error lists the names there are. */
+const struct format *format_named(struct arena *arena, const char *name, struct error *error);
+/* NULL past the last. */
+const char *format_name_at(size_t index);
+/* False for an image that is only raw bytes. */
+bool image_is_recognized(const struct image *image);
+
+/* The error names the file, the line and the cause. */
+const struct config *config_load(struct arena *arena, const char *path, struct error *error);
+
+/* The device families that can be named when building a file. */
+const struct choice *family_choices(void);
+/* A name or a number. */
+bool family_parse(const char *text, uint32_t *family, struct error *error);
+
+#endif

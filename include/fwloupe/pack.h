@@ -1,0 +1,39 @@
+/* Building a LibreTiny OTA package from firmware binaries. */
+#ifndef FWLOUPE_PACK_H
+#define FWLOUPE_PACK_H
+
+#include "fwloupe/text.h"
+
+struct pack_partition {
+    const char *name;
+    struct span span;
+};
+
+/* One image. Each route names the partitions for one kind of updater: one name for a single-OTA
+ * device, or two for OTA1 and OTA2, of which either may be empty. */
+struct pack_image {
+    int format;
+    struct bytes builds[2]; /* the second is empty where both schemes get the first */
+    uint64_t offset;
+    struct strings device;
+    struct strings flasher;
+};
+
+struct pack_request {
+    uint32_t family;
+    const char *board;
+    const char *firmware; /* NAME or NAME:VERSION; this and the next may be NULL */
+    const char *framework_version;
+    bool has_date;
+    uint32_t date;
+    LIST(struct pack_partition) partitions;
+    LIST(struct pack_image) images;
+};
+
+/* Reads an IMAGE argument in either of the vendor's forms, and loads its files. */
+bool pack_image_parse(struct arena *arena, const char *text, struct pack_image *image,
+                      struct error *error);
+/* The same request always gives the same bytes. */
+bool pack(const struct pack_request *request, struct buffer *out, struct error *error);
+
+#endif

@@ -1,0 +1,237 @@
+/* Telling what kind of Espressif file this is, and reading it as that. */
+#include "format/esp/esp.h"
+
+#include "format/esp/nested.h"
+
+#define NOWHERE SIZE_MAX
+#define LAST_TABLE (1 * MIB)
+#define LAST_BOOTLOADER (2 * ESP_SECTOR)
+#define LONGEST_PREFIX (16 * KIB)
+#define SEARCH_BUDGET (48 * MIB)
+/* Holes that are filled to see a target as one flash. */
+#define NESTED_HOLES (32 * MIB)
+enum {
+    SECURE_BOOT_DIGEST = 192,
+    PREFIX_TRIES = 4
+};
+
+static size_t find_table(struct bytes bytes, size_t origin, size_t from)
+{
+    for (size_t at = origin + align_up(from - origin, ESP_SECTOR);
+         at < MIN(bytes.size, origin + LAST_TABLE); at += ESP_SECTOR)
+        if (esp_is_table(bytes, at))
+            return at;
+    return NOWHERE;
+}
+
+/* Erased flash may come first, or the digest that Secure Boot V1 keeps in front of a bootloader. */
+static size_t first_content(struct bytes bytes, size_t origin)
+{
+    const struct bytes rest = bytes_from(bytes, origin);
+    const size_t after_digest =
+        bytes_leading(bytes_slice(rest, SECURE_BOOT_DIGEST, ESP_SECTOR), UINT8_MAX);
+    if (SECURE_BOOT_DIGEST + after_digest == ESP_SECTOR &&
+        bytes_u8(rest, ESP_SECTOR) == ESP_MAGIC && !esp_image_evidence(bytes, origin))
+        return origin + ESP_SECTOR;
+    return origin + bytes_leading(rest, UINT8_MAX) / ESP_SECTOR * ESP_SECTOR;
+}
+
+static enum evidence plan_from(struct bytes bytes, size_t origin, struct esp_plan *plan)
+{
+    const size_t first = first_content(bytes, origin);
+    const enum evidence evidence = esp_image_evidence(bytes, first);
+    *plan = (struct esp_plan){origin, evidence ? first : NOWHERE, NOWHERE};
+    if (!evidence) {
+        /* A table further on still makes it a flash image, with a bootloader beyond recognition. */
+        plan->table = esp_is_table(bytes, first) ? first : NOWHERE;
+        for (size_t at = origin + 0x6000;
+             plan->table == NOWHERE && first <= origin + LAST_BOOTLOADER && at <= origin + 0x8000;
+             at += ESP_SECTOR)
+            if (esp_is_table(bytes, at) && bytes_le16(bytes, at + ROW) == ROW_MAGIC)
+                *plan = (struct esp_plan){origin, first, at};
+        return plan->table == NOWHERE   ? EVIDENCE_NONE
+               : plan->image == NOWHERE ? EVIDENCE_STRONG
+                                        : EVIDENCE_SOME;
+    }
+    /* An app may hold a partition table as data, so a table counts only after the image. */
+    const struct esp_outline outline = esp_outline(bytes, first);
+    const bool is_app = bytes_le32(bytes, first + ESP_EXTENDED_HEADER + ESP_SEGMENT_HEADER) ==
+                        ESP_APP_DESCRIPTOR_MAGIC;
+    if (!is_app)
+        plan->table =
+            find_table(bytes, origin, outline.shape == ESP_WHOLE ? outline.end : first + 1);
+    return evidence;
+}
+
+static enum evidence make_plan(struct bytes bytes, struct esp_plan *plan)
+{
+    const enum evidence evidence = plan_from(bytes, 0, plan);
+    if (evidence || content_is_archive(bytes))
+        return evidence;
+    size_t tries = 0;
+    for (size_t at = 1; at < MIN(bytes.size, LONGEST_PREFIX) && tries < PREFIX_TRIES; at++) {
+        if ((bytes.data[at] != ESP_MAGIC && bytes.data[at] != ESP_OTA_MAGIC) ||
+            esp_image_evidence(bytes, at) != EVIDENCE_STRONG)
+            continue;
+        const struct esp_outline outline = esp_outline(bytes, at);
+        const size_t erased =
+            bytes_trailing(bytes_slice(bytes, 0, at), UINT8_MAX) / ESP_SECTOR * ESP_SECTOR;
+        if (outline.shape == ESP_WHOLE && esp_checksum_fits(bytes, &outline))
+            return MIN(plan_from(bytes, at - erased, plan), EVIDENCE_SOME);
+        tries++;
+    }
+    return EVIDENCE_NONE;
+}
+
+static void report_trailing(struct esp_scope *scope, const struct esp_image *last)
+{
+    const struct bytes rest = bytes_from(scope->bytes, last->end);
+    const bool is_filler = bytes_all(rest, 0) || bytes_all(rest, UINT8_MAX);
+    if (rest.size > 0 && last->outline.shape == ESP_WHOLE && !(scope->is_nested && is_filler))
+        report(scope->image, CODE_ESP_TRAILING,
+               esp_place(scope, last->end, MIN(rest.size, ESP_FOOTER_GRID)),
+               "%s of %s follow the image", text_size(scope->image->arena, rest.size),
+               is_filler ? "padding" : "other data");
+}
+
+/* An Arduino sketch, or the SDK's boot loader with user1.bin. */
+static bool has_second_8266_image(struct bytes bytes, size_t start)
+{
+    const struct esp_outline first = esp_outline(bytes, start);
+    const bool ends_in_sector = first.shape != ESP_WHOLE || first.end <= start + ESP_SECTOR;
+    return first.chip == &esp_chip_8266 && !first.irom.at && ends_in_sector &&
+           esp_image_evidence(bytes, start + ESP_SECTOR) &&
+           esp_outline(bytes, start + ESP_SECTOR).chip == &esp_chip_8266;
+}
+
+static void read_two_8266_images(struct esp_scope *scope, size_t start)
+{
+    esp_read_image(scope, start, "bootloader");
+    const struct esp_image *app = esp_read_image(scope, start + ESP_SECTOR, "app");
+    report_trailing(scope, app);
+    scope->image->summary = app->outline.irom.at ? "ESP8266 flash image with an SDK OTA app"
+                                                 : "ESP8266 Arduino sketch with its bootloader";
+    image_add_property(scope->image, "kind", app->outline.irom.at ? "flash" : "app");
+}
+
+static void read_one_image(struct esp_scope *scope, const struct esp_plan *plan)
+{
+    struct arena *arena = scope->image->arena;
+    const struct esp_image *image = esp_read_image(scope, plan->image, NULL);
+    const bool is_placed = plan->image > plan->origin && !scope->is_nested;
+    const char *kind = image->is_app ? "app" : "bootloader";
+    if (plan->image > plan->origin && !image->is_app)
+        esp_check_bootloader_offset(scope, image, plan->image - plan->origin);
+    report_trailing(scope, image);
+    scope->image->summary = text_format(
+        arena, "%s %s%s%s, %s", image->outline.chip->title,
+        image->outline.irom.at ? "SDK OTA " : "", kind, esp_app_identity(scope, image),
+        text_count(arena, image->outline.count + (image->outline.irom.at > 0), "segment"));
+    image_add_property(scope->image, "kind", is_placed ? "flash" : kind);
+    if (is_placed)
+        image_remark(scope->image,
+                     "A flash image with the %s at 0x%zx, to be written at 0x0. An OTA update will "
+                     "refuse it.",
+                     kind, plan->image - plan->origin);
+}
+
+static void read_planned(struct esp_scope *scope, const struct esp_plan *plan)
+{
+    const bool is_table_alone =
+        plan->table == plan->origin && scope->bytes.size - plan->origin <= 2 * ESP_SECTOR;
+    if (is_table_alone) {
+        const size_t count = esp_read_table(scope, plan->table)->count;
+        scope->image->summary = text_format(scope->image->arena, "ESP partition table, %s",
+                                            text_count(scope->image->arena, count, "partition"));
+        image_add_property(scope->image, "kind", "partitions");
+    } else if (plan->table != NOWHERE) {
+        esp_read_flash(scope, plan);
+    } else if (has_second_8266_image(scope->bytes, plan->image)) {
+        read_two_8266_images(scope, plan->image);
+    } else {
+        read_one_image(scope, plan);
+    }
+}
+
+static void read_otadata_alone(struct esp_scope *scope)
+{
+    layer_open_group(scope->image->arena, scope->layer, "otadata", NULL);
+    const uint32_t sequence = esp_read_otadata(scope, 0);
+    scope->image->summary = "ESP OTA selection data (otadata)";
+    image_add_property(scope->image, "kind", "otadata");
+    if (sequence)
+        image_remark(scope->image,
+                     "The OTA sequence is %" PRIu32 ": with two slots, ota_%" PRIu32 " boots.",
+                     sequence, (sequence - 1) % 2);
+}
+
+static void parse(struct image *image, const struct parse_options *options)
+{
+    struct esp_scope scope = {image, image->file,  image->file_map, image->layers.items[0],
+                              false, SEARCH_BUDGET};
+    struct esp_plan plan;
+    (void)options;
+    if (esp_is_otadata(image->file)) {
+        read_otadata_alone(&scope);
+        return;
+    }
+    if (!make_plan(image->file, &plan))
+        plan = (struct esp_plan){0, 0, NOWHERE};
+    const struct range prefix = {0, plan.origin};
+    if (prefix.length > 0)
+        patch_remove(&report(image, CODE_FILE_LEADING_BYTES, prefix,
+                             "%zu other bytes come before the image%s", prefix.length,
+                             bytes_start_with(image->file, bytes_of("--"))
+                                 ? "; they look like HTTP form data"
+                                 : "")
+                          ->patch,
+                     prefix);
+    layer_open_group(image->arena, scope.layer, "before the image", NULL);
+    read_planned(&scope, &plan);
+    image_add_lost(image,
+                   "the image's headers and seals (to take the file as it is, write FILE@ADDRESS)");
+}
+
+static enum evidence probe(struct arena *scratch, struct bytes file)
+{
+    struct esp_plan plan;
+    (void)scratch;
+    return esp_is_otadata(file) ? EVIDENCE_STRONG : make_plan(file, &plan);
+}
+
+/* Most targets hold nothing of the kind, and a glance spares making them flat. */
+static bool may_hold_esp(const struct target *target)
+{
+    uint8_t start[LAST_BOOTLOADER + ESP_SECTOR];
+    const uint64_t first = map_bounds(&target->map).address;
+    if (target->map.size == 0 || first >= 16 * MIB || first % ESP_SECTOR != 0)
+        return false;
+    map_read(&target->map, (struct span){first, sizeof start}, UINT8_MAX, start);
+    const struct bytes head = bytes_from((struct bytes){start, sizeof start},
+                                         first_content((struct bytes){start, sizeof start}, 0));
+    return target->family || (bytes_u8(head, 0) == ESP_MAGIC && esp_image_evidence(head, 0)) ||
+           esp_is_table(head, 0);
+}
+
+void esp_parse_nested(struct image *image, const struct target *target)
+{
+    if (!may_hold_esp(target))
+        return;
+    const size_t spans = MIN(map_span_index(&target->map, target->map.size + NESTED_HOLES) + 1,
+                             target->map.spans.count);
+    const uint64_t end =
+        MIN(span_end(target->map.spans.items[spans - 1]), target->map.size + NESTED_HOLES);
+    struct arena *scratch = arena_child(image->arena);
+    const struct bytes flat = map_flatten(scratch, &target->map, (struct span){0, end}, UINT8_MAX);
+    struct esp_plan plan;
+    /* Where the container does not say that it is for an ESP, only strong evidence counts. */
+    if (plan_from(flat, 0, &plan) >= (target->family ? EVIDENCE_SOME : EVIDENCE_STRONG)) {
+        struct esp_scope scope = {
+            image, flat, &target->map, image_add_layer(image, &target->map), true, SEARCH_BUDGET};
+        layer_open_group(image->arena, scope.layer, "before the image", NULL);
+        read_planned(&scope, &plan);
+    }
+    arena_destroy(scratch);
+}
+
+const struct format format_esp = {{"esp", "Espressif"}, probe, parse};

@@ -1,0 +1,220 @@
+/* Where things lie in a Universal Hex: its first record, and the 512-byte grid of its sections. */
+#include "format/hex/hex.h"
+
+static const struct bytes crlf = {(const uint8_t *)"\r\n", 2};
+
+/* The index of the first run that is, or tries to be, a record. */
+static size_t first_record(const struct hex_file *file)
+{
+    size_t index = 0;
+    while (index + 1 < file->runs.count && (file->runs.items[index].kind == RUN_COMMENT ||
+                                            file->runs.items[index].kind == RUN_BLANK))
+        index++;
+    return index;
+}
+
+static void make_plain(const struct image *image, const void *state, struct patch *patch)
+{
+    const struct hex_file *file = state;
+    const size_t origin = file->runs.items[first_record(file)].offset;
+    if (file->form.encoding.unit == 1)
+        patch_remove(patch, (struct range){0, origin});
+    else
+        patch_replace(patch, (struct range){0, image->file.size}, bytes_from(file->text, origin));
+}
+
+static void check_first_record(struct hex_file *file)
+{
+    const struct hex_run *first = &file->runs.items[first_record(file)];
+    const struct encoding encoding = file->form.encoding;
+    if (first->offset > 0 || encoding.unit > 1) {
+        const bool is_encoding = encoding.mark > 0 || encoding.unit > 1;
+        report(file->image, CODE_UHEX_FIRST_RECORD, hex_place(file, 0, MAX(first->offset, 1)),
+               "%s%s, expected an address record in ASCII",
+               is_encoding ? "the file is in " : "the file begins with other text",
+               is_encoding ? encoding_name(encoding) : "")
+            ->plan = (struct repair_plan){make_plain, file};
+    } else if (first->kind == RUN_SOUND && !run_sets_base(first)) {
+        report(file->image, CODE_UHEX_FIRST_RECORD, hex_record_place(file, first),
+               "the file begins with a record of type %02X, expected an address record (04)",
+               first->type);
+    }
+}
+
+static size_t count_crlf(struct bytes text)
+{
+    size_t count = 0;
+    for (size_t at = 0; at + 1 < text.size; at++)
+        count += text.data[at] == '\r' && text.data[at + 1] == '\n';
+    return count;
+}
+
+static bool would_align_with_lf(const struct hex_file *file, size_t origin)
+{
+    size_t counted = origin;
+    size_t removed = 0;
+    for (size_t i = 0; i < file->runs.count; i++) {
+        if (file->runs.items[i].type != RECORD_BLOCK_START)
+            continue;
+        const size_t start = file->runs.items[uhex_section_start(file, i)].offset;
+        removed += count_crlf(bytes_slice(file->text, counted, start - counted));
+        counted = start;
+        if ((start - origin - removed) % UHEX_GRID != 0)
+            return false;
+    }
+    return true;
+}
+
+static void remove_carriage_returns(const struct image *image, const void *state,
+                                    struct patch *patch)
+{
+    const struct hex_file *file = state;
+    (void)image;
+    for (size_t at = bytes_find(file->text, 0, crlf); at < file->text.size;
+         at = bytes_find(file->text, at + 1, crlf))
+        patch_remove(patch, hex_place(file, at, 1));
+}
+
+static void report_line_endings(struct hex_file *file, size_t origin)
+{
+    report(
+        file->image, CODE_UHEX_LINE_ENDINGS,
+        hex_place(file, bytes_find(file->text, origin, crlf), crlf.size),
+        "lines end in CR LF, expected LF: that pushes the sections off their 512-byte boundaries")
+        ->plan = (struct repair_plan){remove_carriage_returns, file};
+}
+
+/* One shift moves every later section, so only a change in the shift is a fault. */
+static void check_alignment(struct hex_file *file)
+{
+    const size_t origin = file->runs.items[first_record(file)].offset;
+    size_t known_skew = 0;
+    bool is_explained = false;
+    for (size_t i = 0; i < file->runs.count; i++) {
+        is_explained |= file->runs.items[i].kind == RUN_BROKEN;
+        if (file->runs.items[i].type != RECORD_BLOCK_START)
+            continue;
+        const struct hex_run *start = &file->runs.items[uhex_section_start(file, i)];
+        const size_t skew = (start->offset - origin) % UHEX_GRID;
+        if (skew != 0 && skew != known_skew && !is_explained) {
+            const bool is_first = !reported(file->image, CODE_UHEX_MISALIGNED);
+            if (is_first && would_align_with_lf(file, origin)) {
+                report_line_endings(file, origin);
+                return;
+            }
+            struct finding *finding =
+                report(file->image, CODE_UHEX_MISALIGNED, hex_record_place(file, start),
+                       "the section starts %zu bytes past a 512-byte boundary", skew);
+            finding->plan = is_first ? uhex_relayout_plan(file, false) : finding->plan;
+        }
+        known_skew = skew;
+        is_explained = false;
+    }
+}
+
+void uhex_check_layout(struct hex_file *file)
+{
+    if (file->runs.count == 0)
+        return;
+    check_first_record(file);
+    check_alignment(file);
+}
+
+struct relayout {
+    const struct hex_file *file;
+    struct patch *patch;
+    const char *line_end;
+    size_t
+        added; /* less what was removed; only its remainder on the grid matters, so it may wrap */
+};
+
+static void replace(struct relayout *job, struct range old, const struct buffer *fresh)
+{
+    patch_replace(job->patch, old, buffer_bytes(fresh));
+    job->added += fresh->size - old.length;
+    arena_release(fresh->data);
+}
+
+static void split_record(struct relayout *job, const struct hex_run *run, size_t index)
+{
+    struct buffer fresh = {job->patch->pool.arena};
+    struct record record;
+    hex_run_record(job->file, run, index, &record);
+    const size_t address = load_be16(record.bytes + RECORD_AT_ADDRESS);
+    if (address + run->size > RECORD_WINDOW)
+        return; /* the pieces would need an address record between them */
+    for (size_t done = 0; done < run->size; done += UHEX_LARGEST_DATA) {
+        const bool is_last = done + UHEX_LARGEST_DATA >= run->size;
+        record_append(
+            &fresh, run->type == RECORD_BLOCK_END && !is_last ? RECORD_PADDING : run->type,
+            (uint16_t)(address + done), bytes_slice(record_data(&record), done, UHEX_LARGEST_DATA),
+            is_last ? "" : job->line_end);
+    }
+    replace(job, (struct range){run->offset + index * run->stride, 1 + record.digits}, &fresh);
+}
+
+static void split_runs(struct relayout *job, size_t first, size_t end)
+{
+    for (const struct hex_run *run = job->file->runs.items + first;
+         run < job->file->runs.items + end; run++)
+        if (run->kind == RUN_SOUND && run->size > UHEX_LARGEST_DATA &&
+            run->type != RECORD_BLOCK_START)
+            for (size_t i = 0; i < run->count; i++)
+                split_record(job, run, i);
+}
+
+/* Ends the runs from `first` so that the run `next` starts on the grid. */
+static void relayout_section(struct relayout *job, size_t first, size_t next, bool split)
+{
+    const struct hex_run *runs = job->file->runs.items;
+    size_t padding = next;
+    bool has_long_padding = false;
+    for (; padding > first && runs[padding - 1].kind == RUN_SOUND &&
+           (runs[padding - 1].type == RECORD_PADDING || runs[padding - 1].type == RECORD_BLOCK_END);
+         padding--)
+        has_long_padding |= runs[padding - 1].size > UHEX_LARGEST_DATA;
+    if (split)
+        split_runs(job, first, padding);
+    if ((runs[next].offset + job->added) % UHEX_GRID == 0 && !(split && has_long_padding))
+        return;
+    struct buffer fresh = {job->patch->pool.arena};
+    uhex_append_padding(&fresh, runs[padding].offset + job->added, job->line_end);
+    replace(job, (struct range){runs[padding].offset, runs[next].offset - runs[padding].offset},
+            &fresh);
+}
+
+static void relayout(const struct hex_file *file, bool split, struct patch *patch)
+{
+    const struct bytes first_line = bytes_slice(file->text, 0, file->runs.items[0].stride);
+    struct relayout job = {file, patch, count_crlf(first_line) ? "\r\n" : "\n"};
+    size_t first = 0;
+    for (size_t i = 0; i < file->runs.count; i++) {
+        const size_t start =
+            file->runs.items[i].type == RECORD_BLOCK_START ? uhex_section_start(file, i) : 0;
+        if (start > first) {
+            relayout_section(&job, first, start, split);
+            first = start;
+        }
+    }
+    if (split)
+        split_runs(&job, first, file->runs.count);
+}
+
+static void pad_anew(const struct image *image, const void *state, struct patch *patch)
+{
+    (void)image;
+    relayout(state, false, patch);
+}
+
+static void split_and_pad_anew(const struct image *image, const void *state, struct patch *patch)
+{
+    (void)image;
+    relayout(state, true, patch);
+}
+
+struct repair_plan uhex_relayout_plan(const struct hex_file *file, bool split)
+{
+    const bool is_plain =
+        file->form.encoding.unit == 1 && file->runs.items[first_record(file)].offset == 0;
+    return (struct repair_plan){!is_plain ? NULL : split ? split_and_pad_anew : pad_anew, file};
+}

@@ -1,0 +1,171 @@
+/* Writing Intel HEX, and Universal Hex in the section layout. */
+#include "format/hex/hex.h"
+
+#include <string.h>
+
+enum {
+    PLAIN_RECORD_DATA = 16,
+    NO_BASE = UINT16_MAX + 1
+};
+
+struct pen {
+    struct buffer *out;
+    size_t record_size;
+    uint32_t base; /* the upper half of the address, as last written */
+};
+
+static void append_number(struct buffer *out, enum record_type type, uint32_t value, size_t size)
+{
+    const uint8_t bytes[] = {(uint8_t)(value >> 24), (uint8_t)(value >> 16), (uint8_t)(value >> 8),
+                             (uint8_t)value};
+    record_append(out, type, 0, (struct bytes){bytes + sizeof bytes - size, size}, "\n");
+}
+
+static void set_base(struct pen *pen, uint64_t address)
+{
+    if (address / RECORD_WINDOW != pen->base) {
+        pen->base = (uint32_t)(address / RECORD_WINDOW);
+        append_number(pen->out, RECORD_LINEAR_BASE, pen->base, 2);
+    }
+}
+
+/* Type 0E records are a stream, and get no address records. */
+static void append_memory(struct pen *pen, const struct map *map, enum record_type type)
+{
+    uint8_t window[RECORD_WINDOW];
+    LIST_EACH (const struct span, span, map->spans) {
+        for (uint64_t address = span->address; address < span_end(*span);) {
+            const size_t size =
+                (size_t)MIN(span_end(*span) - address, RECORD_WINDOW - address % RECORD_WINDOW);
+            map_copy(map, (struct span){address, size}, window);
+            if (type != RECORD_OTHER_DATA)
+                set_base(pen, address);
+            for (size_t done = 0; done < size; done += pen->record_size)
+                record_append(pen->out, type, (uint16_t)(address + done),
+                              bytes_slice((struct bytes){window, size}, done, pen->record_size),
+                              "\n");
+            address += size;
+        }
+    }
+}
+
+static void append_role(struct pen *pen, const struct shipment *shipment, enum target_role role,
+                        enum record_type type)
+{
+    for (size_t i = 0; i < shipment->targets.count; i++)
+        if (shipment->targets.items[i]->role == role)
+            append_memory(pen, &shipment->targets.items[i]->map, type);
+}
+
+static void append_start(struct shipment *shipment, struct buffer *out)
+{
+    const struct extra *kept = NULL;
+    LIST_EACH (const struct extra, extra, shipment->extras) {
+        if (extra->kind == EXTRA_START_ADDRESS && !kept)
+            kept = extra;
+        else if (extra->kind == EXTRA_START_ADDRESS && extra->address != kept->address)
+            shipment_note(shipment,
+                          "left out the start address 0x%08" PRIx64 ": a file has only one",
+                          extra->address);
+    }
+    if (kept)
+        append_number(out, kept->segmented ? RECORD_SEGMENT_START : RECORD_LINEAR_START,
+                      (uint32_t)kept->address, 4);
+}
+
+static bool write_plain(struct shipment *shipment, struct buffer *out, struct error *error)
+{
+    struct pen pen = {out, PLAIN_RECORD_DATA};
+    (void)error;
+    append_role(&pen, shipment, TARGET_PROGRAM, RECORD_DATA);
+    append_role(&pen, shipment, TARGET_EEPROM, RECORD_DATA);
+    append_start(shipment, out);
+    record_append(out, RECORD_END, 0, (struct bytes){0}, "\n");
+    /* Where MakeCode puts what is not for the device. */
+    pen.base = NO_BASE;
+    append_role(&pen, shipment, TARGET_NOT_FLASHED, RECORD_DATA);
+    pen.record_size = UHEX_LARGEST_DATA;
+    append_role(&pen, shipment, TARGET_TOOL_DATA, RECORD_OTHER_DATA);
+    return true;
+}
+
+void uhex_append_padding(struct buffer *out, size_t used, const char *line_end)
+{
+    uint8_t erased[UHEX_LARGEST_DATA];
+    memset(erased, UINT8_MAX, sizeof erased);
+    const size_t overhead = record_column(RECORD_OVERHEAD) + strlen(line_end);
+    size_t missing = (0 - used - overhead) % UHEX_GRID;
+    while (missing > 2 * sizeof erased) {
+        const size_t size = MIN((missing - overhead) / 2, sizeof erased);
+        record_append(out, RECORD_PADDING, 0, (struct bytes){erased, size}, line_end);
+        missing -= overhead + 2 * size;
+    }
+    record_append(out, RECORD_BLOCK_END, 0, (struct bytes){erased, missing / 2}, line_end);
+    buffer_fill(out, '\n', missing % 2);
+}
+
+static void append_section(struct pen *pen, const struct target *target)
+{
+    enum {
+        CUSTOMARY_MARK = 0xc0de
+    };
+    pen->base = NO_BASE;
+    set_base(pen, map_bounds(&target->map).address);
+    append_number(pen->out, RECORD_BLOCK_START, (uint32_t)target->board << 16 | CUSTOMARY_MARK, 4);
+    append_memory(pen, &target->map, board_is_v1(target->board) ? RECORD_DATA : RECORD_CUSTOM_DATA);
+    uhex_append_padding(pen->out, pen->out->size, "\n");
+}
+
+/* Programs that name no board are V1 and then V2, in the order of the inputs. */
+static bool assign_boards(const struct shipment *shipment, struct target *boards[2],
+                          struct error *error)
+{
+    size_t programs = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t i = 0; i < shipment->targets.count; i++) {
+            struct target *target = shipment->targets.items[i];
+            if (target->role != TARGET_PROGRAM || (target->board == 0) != (pass == 1))
+                continue;
+            if (target->board == 0)
+                target->board = boards[0] ? BOARD_V2 : BOARD_V1;
+            if (target->board == BOARD_V1 || target->board == BOARD_V2)
+                boards[programs++ < 2 && target->board == BOARD_V2] = target;
+        }
+    }
+    return (programs == 2 && boards[0] && boards[1]) ||
+           FAIL(error,
+                "a Universal Hex takes two programs, the V1 file and then the V2 file, and there "
+                "%s %zu",
+                programs == 1 ? "is" : "are", programs);
+}
+
+static bool write_universal(struct shipment *shipment, struct buffer *out, struct error *error)
+{
+    struct pen pen = {out, UHEX_LARGEST_DATA};
+    struct target *boards[2] = {0};
+    if (!assign_boards(shipment, boards, error))
+        return false;
+    append_section(&pen, boards[0]);
+    append_section(&pen, boards[1]);
+    for (size_t i = 0; i < shipment->targets.count; i++) {
+        const struct target *target = shipment->targets.items[i];
+        if (target->role == TARGET_PROGRAM && target != boards[0] && target != boards[1])
+            append_section(&pen, target);
+    }
+    append_role(&pen, shipment, TARGET_TOOL_DATA, RECORD_OTHER_DATA);
+    append_role(&pen, shipment, TARGET_NOT_FLASHED, RECORD_OTHER_DATA);
+    if (shipment_target(shipment, TARGET_NOT_FLASHED))
+        shipment_note(
+            shipment,
+            "data that is not for the device went into type 0E records, which keep no address");
+    record_append(out, RECORD_END, 0, (struct bytes){0}, "\n");
+    return true;
+}
+
+#define CARRIED_ALONG (BIT(TARGET_NOT_FLASHED) | BIT(TARGET_TOOL_DATA))
+
+const struct writer ihex_writer = {"ihex", PROGRAM_SINGLE,
+                                   BIT(TARGET_PROGRAM) | BIT(TARGET_EEPROM) | CARRIED_ALONG,
+                                   BIT(EXTRA_START_ADDRESS), write_plain};
+const struct writer uhex_writer = {"uhex", PROGRAM_BY_BOARD, BIT(TARGET_PROGRAM) | CARRIED_ALONG, 0,
+                                   write_universal};

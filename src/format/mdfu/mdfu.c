@@ -1,0 +1,46 @@
+#include "format/mdfu/mdfu.h"
+
+static void summarize(const struct mdfu_file *file)
+{
+    struct image *image = file->image;
+    const char *version = image_property(image->arena, image, "version");
+    const char *device = image_property(image->arena, image, "device_id");
+    struct buffer text = {image->arena};
+    text_append(&text, "Microchip update image");
+    if (version && device)
+        text_append(&text, " %s for device %s", version, device);
+    text_append_item(&text, "%s",
+                     text_count(image->arena, image_file_layer(image)->block_count, "block"));
+    image->summary = text_string(&text);
+    if (file->unit > 1)
+        image_remark(image, "For a PIC16: its blocks count 16-bit words, so the targets' byte "
+                            "addresses are twice theirs.");
+}
+
+static void parse(struct image *image, const struct parse_options *options)
+{
+    struct mdfu_file *file = NEW(image->arena, struct mdfu_file);
+    *file = (struct mdfu_file){image, options->config, mdfu_geometry(image->file)};
+    file->flash = image_add_target(image, "flash", TARGET_PROGRAM);
+    mdfu_check_metadata(file);
+    /* Another device's configuration says nothing of this file. */
+    const bool is_configured = file->config && !reported(image, CODE_MDFU_CONFIG);
+    const bool counts_words = is_configured && config_has(file->config, SETTING_ARCH)
+                                  ? config_unit(file->config) > 1
+                                  : mdfu_counts_words(image->file, &file->geometry);
+    file->unit = counts_words && mdfu_write_size(file) % 2 == 0 ? 2 : 1;
+    mdfu_read_blocks(file);
+
+    const bool is_misplaced = reported(image, CODE_MDFU_MISALIGNED) ||
+                              reported(image, CODE_MDFU_RANGE) ||
+                              reported(image, CODE_MDFU_OVERLAP);
+    if (is_configured && config_has(file->config, SETTING_VERIFICATION) && !file->lacks_data &&
+        !is_misplaced)
+        mdfu_check_application(file);
+    if (image->seals.count == 0 && options->survey >= SURVEY_SEALS)
+        mdfu_guess_application_seal(file);
+    image_add_lost(image, "the metadata block");
+    summarize(file);
+}
+
+const struct format format_mdfu = {{"mdfu", "Microchip"}, mdfu_probe, parse, &mdfu_writer};

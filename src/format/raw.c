@@ -1,0 +1,50 @@
+/* The fallback: bytes with no structure. */
+#include "format/descriptor.h"
+
+#include "fwloupe/memory.h"
+
+enum {
+    SHOWN_AS_CAUSE = 16
+};
+
+static void parse(struct image *image, const struct parse_options *options)
+{
+    struct target *target = image_add_target(image, "flash", TARGET_PROGRAM);
+    target->map = *image->file_map;
+    image->summary =
+        text_format(image->arena, "raw bytes, %s", text_size(image->arena, image->file.size));
+    if (image->file.size == 0)
+        return;
+
+    const char *content = options->format || options->leaves_raw_unnamed
+                              ? "data"
+                              : content_describe(image->arena, image->file);
+    layer_open_group(image->arena, image->layers.items[0], content, NULL);
+    layer_add(image->arena, image->layers.items[0], &block_type_data,
+              (struct range){0, image->file.size}, 0, 0);
+    if (!options->format && !reported(image, CODE_FILE_GZIP))
+        report(image, CODE_FILE_UNRECOGNIZED, (struct range){0, SHOWN_AS_CAUSE},
+               "not firmware in a known format: this is %s", content);
+}
+
+static bool write(struct shipment *shipment, struct buffer *out, struct error *error)
+{
+    const struct map *map = &shipment_target(shipment, TARGET_PROGRAM)->map;
+    struct span span = map_bounds(map);
+    if (shipment->has_base) {
+        if (shipment->base >= span_end(span))
+            return FAIL(error, "all the data lies below the base address 0x%" PRIx64,
+                        shipment->base);
+        if (shipment->base > span.address)
+            shipment_note(shipment, "left out the data below the base address 0x%" PRIx64,
+                          shipment->base);
+        span = (struct span){shipment->base, span_end(span) - shipment->base};
+    } else if (span.address > 0) {
+        shipment_note(shipment, "the output starts at address 0x%08" PRIx64, span.address);
+    }
+    return memory_export(map, span, shipment->fill, out, error);
+}
+
+static const struct writer writer = {"bin", PROGRAM_SINGLE, BIT(TARGET_PROGRAM), 0, write};
+
+const struct format format_raw = {{"raw", "Raw bytes"}, NULL, parse, &writer};

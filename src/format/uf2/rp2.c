@@ -1,0 +1,168 @@
+/* What the RP2040 and RP2350 boot ROMs demand of a UF2 file's blocks. */
+#include "format/uf2/uf2.h"
+
+#include "base/table.h"
+#include "payload/rp2_boot.h"
+
+enum {
+    E10_FILLER = 0xef,
+    E10_COUNT = 2
+};
+
+bool rp2_is_e10_block(struct bytes block)
+{
+    return block.size == UF2_BLOCK && bytes_le32(block, UF2_AT_FAMILY) == FAMILY_RP2_ABSOLUTE &&
+           bytes_le32(block, UF2_AT_NUMBER) == 0 && bytes_le32(block, UF2_AT_COUNT) == E10_COUNT &&
+           bytes_le32(block, UF2_AT_SIZE) == UF2_PAGE &&
+           bytes_all(bytes_slice(block, UF2_AT_PAYLOAD, UF2_PAGE), E10_FILLER);
+}
+
+static bool is_writable(uint32_t family, uint32_t address)
+{
+    static const struct span rp2040[] = {
+        {RP2_FLASH, 16 * MIB}, {0x15000000, 16 * KIB}, {0x20000000, 264 * KIB}};
+    static const struct span rp2350[] = {
+        {RP2_FLASH, 32 * MIB}, {0x13ffc000, 16 * KIB}, {0x20000000, 520 * KIB}};
+    for (size_t i = 0; i < COUNT_OF(rp2040); i++)
+        if (span_holds(family == FAMILY_RP2040 ? rp2040[i] : rp2350[i], address))
+            return true;
+    return false;
+}
+
+/* The bytes after the payload become its padding: zeros, or the data itself if only the size was
+ * damaged. Either is right, but a tag or an MD5 record there would not be. */
+static bool can_pad(const struct uf2_block *block)
+{
+    return block->size < UF2_PAGE && !(block->flags & (UF2_HAS_TAGS | UF2_HAS_MD5)) &&
+           block->address % UF2_PAGE == 0;
+}
+
+void rp2_check_block(struct uf2_file *file, size_t index)
+{
+    const struct uf2_block *block = &file->blocks.items[index];
+    struct uf2_tag tag;
+    if (block->flags & UF2_HAS_TAGS &&
+        uf2_find_tag(uf2_block_bytes(file->image->file, block), TAG_RP2_IGNORE, &tag))
+        return;
+    if (block->size != UF2_PAGE) {
+        const struct range place = uf2_word(block, UF2_AT_SIZE);
+        struct finding *finding = report_in_block(
+            file->image, CODE_RP2_PAYLOAD_SIZE, index, place,
+            "block %zu: payload size is %" PRIu32 ", expected 256", index, block->size);
+        finding_set_numbers(finding, block->size, UF2_PAGE, place.length);
+        if (can_pad(block))
+            patch_write_le(&finding->patch, place.offset, UF2_PAGE, place.length);
+    }
+    /* Larger payloads put the following blocks off the page boundaries. */
+    const bool is_misaligned = block->address % UF2_PAGE != 0 && block->size <= UF2_PAGE &&
+                               !(index > 0 && block[-1].size != UF2_PAGE &&
+                                 block[-1].address + block[-1].size == block->address);
+    if (is_misaligned || !is_writable(block->word, block->address))
+        report_in_block(file->image, CODE_RP2_ADDRESS, index, uf2_word(block, UF2_AT_ADDRESS),
+                        "block %zu: address is 0x%08" PRIx32 ", expected %s", index, block->address,
+                        is_misaligned ? "a multiple of 256"
+                                      : "flash (from 0x10000000) or RAM (from 0x20000000)");
+}
+
+/* The first sector that is started but not filled, other than the last one. */
+static bool find_hole(const struct map *map, uint64_t *sector)
+{
+    const size_t end = map_span_index(map, RP2_FLASH_END);
+    const uint64_t last = end ? (span_end(map->spans.items[end - 1]) - 1) / RP2_SECTOR : 0;
+    for (size_t i = map_span_index(map, RP2_FLASH); i < end; i++) {
+        const uint64_t edges[] = {map->spans.items[i].address, span_end(map->spans.items[i])};
+        for (size_t side = 0; side < COUNT_OF(edges); side++) {
+            *sector = edges[side] / RP2_SECTOR * RP2_SECTOR;
+            if (edges[side] % RP2_SECTOR != 0 && edges[side] / RP2_SECTOR != last)
+                return true;
+        }
+    }
+    return false;
+}
+
+/* Plays the ROM, which erases a block's sector the first time it meets that block's sixteen. */
+static const char *predict_damage(const struct uf2_file *file)
+{
+    struct arena *arena = file->image->arena;
+    struct table sixteens = {arena};
+    struct table written = {arena}; /* by sector, its first written page */
+    LIST_EACH (const struct uf2_block, block, file->blocks) {
+        if (uf2_family_of(block) != FAMILY_RP2040 || !uf2_has_data(block) ||
+            !uf2_is_main_flash(block) || !rp2_is_flash(block->address))
+            continue;
+        const uint32_t sector = block->address / RP2_SECTOR;
+        const uint32_t sixteen = block->number / (RP2_SECTOR / UF2_PAGE);
+        const size_t first_page = table_get(&written, sector);
+        if (!table_get(&sixteens, sixteen) && first_page)
+            return text_format(
+                arena,
+                "at block %td the ROM wipes the pages it wrote from 0x%08zx up to 0x%08" PRIx32,
+                block - file->blocks.items, first_page, block->address);
+        table_put(&sixteens, sixteen, 1);
+        if (!first_page)
+            table_put(&written, sector, block->address);
+    }
+    return "the ROM writes to a later sector without erasing it";
+}
+
+static void check_sectors(struct uf2_file *file, const struct target *target)
+{
+    uint64_t sector = 0;
+    if (!find_hole(&target->map, &sector))
+        return;
+    const uint64_t first =
+        MAX(sector, target->map.spans.items[map_span_index(&target->map, sector)].address);
+    const size_t index =
+        uf2_index_at(file, map_place(&target->map, (struct span){first, 1}).offset);
+    size_t pages = 0;
+    for (uint64_t page = sector; page < sector + RP2_SECTOR; page += UF2_PAGE)
+        pages += map_covers(&target->map, (struct span){page, UF2_PAGE});
+    struct finding *finding = report(file->image, CODE_RP2_SECTOR_HOLE,
+                                     uf2_word(&file->blocks.items[index], UF2_AT_ADDRESS),
+                                     "the sector at 0x%08" PRIx64 " has %zu of its 16 pages, so %s",
+                                     sector, pages, predict_damage(file));
+    if (uf2_can_renumber(file))
+        finding->plan = rp2_rebuild_plan(file, FAMILY_RP2040);
+}
+
+static void report_wrong_family(struct uf2_file *file, enum rp2_program program)
+{
+    const uint32_t family = program == RP2350_RISCV           ? FAMILY_RP2350_RISCV
+                            : program == RP2350_ARM_NONSECURE ? FAMILY_RP2350_ARM_NS
+                                                              : FAMILY_RP2350_ARM_S;
+    struct finding *finding = NULL;
+    LIST_EACH (const struct uf2_block, block, file->blocks) {
+        if (uf2_family_of(block) != FAMILY_RP2040)
+            continue;
+        if (!finding)
+            finding = report(file->image, CODE_RP2_WRONG_FAMILY, uf2_word(block, UF2_AT_FAMILY),
+                             "family is rp2040, expected %s: there is no valid boot2, but an "
+                             "RP2350 image definition",
+                             uf2_family_name(family));
+        finding_offer_number(finding, uf2_word(block, UF2_AT_FAMILY), FAMILY_RP2040, family);
+    }
+}
+
+static bool blocks_are_sound(const struct uf2_file *file)
+{
+    return !file->lacks_data && !reported(file->image, CODE_RP2_PAYLOAD_SIZE) &&
+           !reported(file->image, CODE_RP2_ADDRESS) && !reported(file->image, CODE_RP2_RESTART) &&
+           !reported(file->image, CODE_UF2_OVERLAP);
+}
+
+void rp2_check_target(struct uf2_file *file, const struct target *target)
+{
+    if (target->family >= FAMILY_RP2350_ARM_S && blocks_are_sound(file))
+        rp2_check_image_definition(file->image, &target->map);
+    if (target->family != FAMILY_RP2040)
+        return;
+    const enum rp2_program program = rp2_program_in(&target->map);
+    if (program > RP2040_PROGRAM) {
+        report_wrong_family(file, program);
+        return;
+    }
+    if (!reported(file->image, CODE_UF2_OVERLAP))
+        rp2_check_boot2(file->image, &target->map);
+    if (blocks_are_sound(file))
+        check_sectors(file, target);
+}

@@ -1,0 +1,85 @@
+/* Repeated blocks, restarted numbering and block order in a plain UF2 file. */
+#include "format/uf2/uf2.h"
+
+#include "base/table.h"
+
+static bool is_counted(const struct uf2_block *block)
+{
+    return !block->is_e10 && !block->is_duplicate;
+}
+
+/* One numbering for each family that restarts. It is one pass for all of them, since a hostile
+ * file can have as many families as blocks. */
+static void renumber(const struct image *image, const void *state, struct patch *patch)
+{
+    const struct uf2_file *file = state;
+    struct table totals = {patch->pool.arena};
+    struct table taken = {patch->pool.arena};
+    (void)image;
+    LIST_EACH (const struct uf2_run, run, file->runs)
+        if (run->is_restart && !uf2_family_is_esp(run->family) && !uf2_family_is_rp2(run->family))
+            table_put(&taken, run->family, 1);
+    LIST_EACH (const struct uf2_run, run, file->runs)
+        if (run->count > 0 && table_get(&taken, run->family))
+            table_put(&totals, run->family, table_get(&totals, run->family) + run->count);
+    LIST_EACH (const struct uf2_block, block, file->blocks) {
+        const uint32_t family = is_counted(block) ? file->runs.items[block->run].family : 0;
+        const size_t next = is_counted(block) ? table_get(&taken, family) : 0;
+        if (next) {
+            patch_write_le(patch, block->offset + UF2_AT_NUMBER, next - 1, sizeof(uint32_t));
+            patch_write_le(patch, block->offset + UF2_AT_COUNT, table_get(&totals, family),
+                           sizeof(uint32_t));
+            table_put(&taken, family, next + 1);
+        }
+    }
+}
+
+bool uf2_can_renumber(const struct uf2_file *file)
+{
+    static const enum finding_code obstacles[] = {CODE_UF2_OVERLAP, CODE_UF2_BLOCK_NUMBER,
+                                                  CODE_UF2_BLOCK_COUNT, CODE_UF2_DUPLICATE_BLOCK};
+    for (size_t i = 0; i < COUNT_OF(obstacles); i++)
+        if (reported(file->image, obstacles[i]))
+            return false;
+    return !file->lacks_data;
+}
+
+static void report_restart(struct uf2_file *file, const struct uf2_run *run)
+{
+    const bool is_rp2 = uf2_family_is_rp2(run->family);
+    const enum finding_code code = is_rp2 ? CODE_RP2_RESTART : CODE_UF2_RESTART;
+    const bool is_first = !reported(file->image, code);
+    struct finding *finding =
+        report(file->image, code, uf2_word(&file->blocks.items[run->first], UF2_AT_NUMBER),
+               "block %zu: the numbering starts again at 0, with %" PRIu32
+               " more blocks; two files were probably joined",
+               run->first, run->count);
+    /* The repair covers every restart at once. */
+    if (is_first && uf2_can_renumber(file))
+        finding->plan =
+            is_rp2 ? rp2_rebuild_plan(file, run->family) : (struct repair_plan){renumber, file};
+}
+
+void uf2_check_sequence(struct uf2_file *file)
+{
+    for (size_t i = 0; i < file->blocks.count; i++) {
+        const struct uf2_block *block = &file->blocks.items[i];
+        const struct range place = {block->offset, block->length};
+        if (block->is_duplicate)
+            patch_remove(&report_in_block(file->image, CODE_UF2_DUPLICATE_BLOCK, i, place,
+                                          "block %zu repeats the block with number %" PRIu32, i,
+                                          block->number)
+                              ->patch,
+                         place);
+    }
+    /* Espressif's tools number each flashed file by itself. */
+    LIST_EACH (const struct uf2_run, run, file->runs)
+        if (run->is_restart && !uf2_family_is_esp(run->family))
+            report_restart(file, run);
+    if (file->first_out_of_order) {
+        const struct uf2_block *block = &file->blocks.items[file->first_out_of_order];
+        report(file->image, CODE_UF2_OUT_OF_ORDER, uf2_word(block, UF2_AT_NUMBER),
+               "blocks are out of order, starting with block %zu, which has number %" PRIu32,
+               file->first_out_of_order, block->number);
+    }
+}

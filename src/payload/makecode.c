@@ -1,0 +1,124 @@
+/* The project source that MakeCode embeds in what it builds. */
+#include "payload/payload.h"
+
+#include "base/compress.h"
+#include "fwloupe/memory.h"
+#include "model/record.h"
+
+#include <jansson.h>
+
+#define LARGEST_SOURCE (32 * MIB)
+
+enum {
+    AT_META_LENGTH = 8,
+    AT_TEXT_LENGTH = 10,
+    HEADER = 16,
+    ALIGNMENT = 16,
+    MOST_TRIES = 8,
+    MOST_FILES = 4096,
+};
+
+static void release_json(void *state)
+{
+    json_decref(*(json_t **)state);
+}
+
+/* NULL unless the text is a JSON object. The arena owns it. */
+static json_t *load_object(struct arena *arena, struct bytes text)
+{
+    json_t **held = arena_defer(arena, release_json, sizeof(json_t *));
+    if (text.size > 0)
+        *held = json_loadb((const char *)text.data, text.size,
+                           JSON_ALLOW_NUL | JSON_DISABLE_EOF_CHECK, NULL);
+    return json_is_object(*held) ? *held : NULL;
+}
+
+static struct bytes string_bytes(const json_t *string)
+{
+    return (struct bytes){(const uint8_t *)json_string_value(string), json_string_length(string)};
+}
+
+/* JavaScript counted the header in UTF-16 units, and the text is UTF-8. */
+static struct bytes skip_units(struct bytes text, json_int_t units)
+{
+    while (units > 0 && text.size > 0) {
+        uint32_t character = 0;
+        const size_t length = utf8_decode(text, &character);
+        text = bytes_from(text, MAX(length, 1));
+        units -= character > UINT16_MAX ? 2 : 1;
+    }
+    return text;
+}
+
+static void add_file(struct image *image, const char *name, struct bytes content,
+                     struct range place)
+{
+    const struct bytes kept = {arena_copy(image->arena, content.data, content.size), content.size};
+    LIST_PUSH(image->arena, image->parts,
+              (struct part){
+                  text_format(image->arena, "source/%s", text_safe(image->arena, bytes_of(name))),
+                  map_of_file(image->arena, kept),
+                  {0, kept.size},
+                  true,
+                  place});
+}
+
+static bool add_files(struct image *image, struct arena *scratch, const json_t *meta,
+                      struct bytes text, struct range place)
+{
+    struct buffer unpacked = {scratch};
+    if (bytes_equal(string_bytes(json_object_get(meta, "compression")), bytes_of("LZMA"))) {
+        if (lzma_alone_unpack(text, LARGEST_SOURCE, &unpacked) == UNPACK_TOO_LARGE)
+            return false;
+        text = buffer_bytes(&unpacked);
+    }
+    json_t *files = load_object(
+        scratch, skip_units(text, json_integer_value(json_object_get(meta, "headerSize"))));
+    size_t count = 0;
+    for (void *at = json_object_iter(files); at && count < MOST_FILES;
+         at = json_object_iter_next(files, at), count++)
+        if (json_is_string(json_object_iter_value(at)))
+            add_file(image, json_object_iter_key(at), string_bytes(json_object_iter_value(at)),
+                     place);
+    return files;
+}
+
+static bool read_source(struct image *image, struct arena *scratch, const struct map *map,
+                        uint64_t address)
+{
+    const struct bytes header = map_flatten(scratch, map, (struct span){address, HEADER}, 0);
+    const struct span meta_span = {address + HEADER, bytes_le16(header, AT_META_LENGTH)};
+    const struct span text_span = {span_end(meta_span), bytes_le32(header, AT_TEXT_LENGTH)};
+    const json_t *meta = load_object(scratch, map_flatten(scratch, map, meta_span, 0));
+    if (!meta)
+        return false;
+    const char *name = text_safe(image->arena, string_bytes(json_object_get(meta, "name")));
+    const bool readable = text_span.size <= LARGEST_SOURCE && map_covers(map, text_span) &&
+                          add_files(image, scratch, meta, map_flatten(scratch, map, text_span, 0),
+                                    map_place(map, (struct span){address, 1}));
+    image_add_property(image, "project", name);
+    image_add_property(image, "editor",
+                       text_safe(image->arena, string_bytes(json_object_get(meta, "eURL"))));
+    image_add_property(image, "editor_version",
+                       text_safe(image->arena, string_bytes(json_object_get(meta, "eVER"))));
+    image_remark(image, "Holds the MakeCode source of \"%s\"%s.", name,
+                 readable ? "" : ", but it is damaged or over 32 MiB and cannot be unpacked");
+    return true;
+}
+
+bool makecode_find(struct image *image, const struct map *map)
+{
+    const struct pattern magic = {bytes_of("\x41\x14\x0e\x2f\xb8\x2f\xa2\xbb")};
+    const uint64_t end = span_end(map_bounds(map));
+    struct arena *scratch = arena_child(image->arena);
+    uint64_t address = 0;
+    bool found = false;
+    for (int i = 0; i < MOST_TRIES && !found; i++, address++) {
+        if (!memory_find(scratch, map, &magic, (struct span){address, end - address}, false,
+                         &address))
+            break;
+        found = address % ALIGNMENT == 0 && read_source(image, scratch, map, address);
+    }
+    arena_destroy(scratch);
+    return found;
+}
