@@ -11,6 +11,7 @@ libfwloupe_a_SOURCES = \
 	include/fwloupe/block.h \
 	include/fwloupe/bytes.h \
 	include/fwloupe/codes.h \
+	include/fwloupe/document.h \
 	include/fwloupe/error.h \
 	include/fwloupe/file.h \
 	include/fwloupe/finding.h \
@@ -20,6 +21,7 @@ libfwloupe_a_SOURCES = \
 	include/fwloupe/memory.h \
 	include/fwloupe/pack.h \
 	include/fwloupe/patch.h \
+	include/fwloupe/repair.h \
 	include/fwloupe/text.h \
 	src/base/arena.c \
 	src/base/bytes.c \
@@ -37,6 +39,13 @@ libfwloupe_a_SOURCES = \
 	src/base/table.h \
 	src/base/text.c \
 	src/base/unicode.c \
+	src/document/document.c \
+	src/document/history.c \
+	src/document/internal.h \
+	src/document/packing.c \
+	src/document/ranges.c \
+	src/document/repair.c \
+	src/document/reseal.c \
 	src/format/content.c \
 	src/format/descriptor.h \
 	src/format/esp/chips.c \

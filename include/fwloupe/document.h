@@ -1,0 +1,66 @@
+/* An open file: its bytes, the image parsed from them, and the history of its edits.
+ *
+ * Edits come in steps, and one step is undone at once. After an edit, the seals that held when its
+ * step began are renewed, and the bytes are parsed again. Both are put off until document_settle(),
+ * so that typing never waits for them; until then the image is the old one over the new bytes. */
+#ifndef FWLOUPE_DOCUMENT_H
+#define FWLOUPE_DOCUMENT_H
+
+#include "fwloupe/format.h"
+
+struct document;
+
+/* Compressed layers that are opened; a deeper file is refused. */
+enum {
+    DOCUMENT_GZIP_DEPTH = 4
+};
+
+/* The error leaves the path to the caller. */
+struct document *document_open(struct arena *arena, const char *path,
+                               const struct parse_options *options, struct error *error);
+/* The same for a copy of these bytes. */
+struct document *document_of_bytes(struct arena *arena, const char *path, struct bytes bytes,
+                                   const struct parse_options *options, struct error *error);
+void document_close(struct document *document);
+
+const char *document_path(const struct document *document);
+bool document_is_compressed(const struct document *document);
+/* Valid until the next call that takes the document without `const`. */
+const struct image *document_image(const struct document *document);
+/* For adding expectations and ignoring codes. */
+struct image *document_report(struct document *document);
+
+/* Adds the patch to the current step, or begins one. The patch is copied, and need not be
+ * normalized. Fails only if the file would outgrow the size limit. */
+bool document_edit(struct document *document, const struct patch *patch, struct error *error);
+/* Takes back the current step's last edit. False if it has none. */
+bool document_take_back(struct document *document);
+void document_end_step(struct document *document);
+/* These end the current step. `offset` gets the place of the change. */
+bool document_undo(struct document *document, size_t *offset);
+bool document_redo(struct document *document, size_t *offset);
+
+bool document_is_settled(const struct document *document);
+/* Returns false if it was interrupted, and can be called again. `interrupt` may be NULL. */
+bool document_settle(struct document *document, const struct interrupt *interrupt);
+/* Asks the next settling for SURVEY_ALL. */
+void document_survey(struct document *document);
+
+void document_set_resealing(struct document *document, bool on);
+bool document_is_resealing(const struct document *document);
+
+bool document_is_modified(const struct document *document);
+/* Whether an edit since the last save has touched any of these bytes. */
+bool document_is_unsaved(const struct document *document, struct range range);
+/* What followed the edits since the last save, like "checksum, SHA-256"; NULL for nothing. */
+const char *document_resealed(struct arena *arena, const struct document *document);
+bool document_voids_signature(const struct document *document);
+
+bool document_changed_on_disk(const struct document *document);
+/* Settles, and writes the file as it was read: compressed if it was. The document takes the path.
+ */
+bool document_save(struct document *document, const char *path, struct error *error);
+/* The same, but the document stays as it is. */
+bool document_save_copy(struct document *document, const char *path, struct error *error);
+
+#endif

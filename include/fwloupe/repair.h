@@ -1,0 +1,40 @@
+/* Applying the repairs that findings offer. */
+#ifndef FWLOUPE_REPAIR_H
+#define FWLOUPE_REPAIR_H
+
+#include "fwloupe/document.h"
+
+struct repair_request {
+    bool reseal; /* also recompute checksums, and so declare the data right */
+    bool is_limited;
+    bool codes[CODE_COUNT]; /* with `is_limited`, those to repair */
+};
+
+/* One repaired finding, or those of a code that were only counted. */
+struct repair {
+    enum finding_code code;
+    struct range place;
+    size_t line;
+    const char *message;
+    const char *change; /* in words */
+};
+
+struct repairs {
+    struct repair *items;
+    size_t count;
+    size_t capacity;
+};
+
+/* Repairs until nothing more can be, as one step of the history. It never leaves an error that was
+ * not there before. Afterwards the document is settled. */
+struct repairs document_repair(struct arena *arena, struct document *document,
+                               const struct repair_request *request);
+
+/* A finding's repair as a normalized patch, which is empty if it has none. */
+struct patch repair_patch(struct arena *arena, const struct image *image,
+                          const struct finding *finding);
+/* A normalized patch in a few words: "47 -> 57 at 0x604", "removed 3 bytes at 0x800". */
+const char *patch_describe(struct arena *arena, const struct image *image,
+                           const struct patch *patch);
+
+#endif

@@ -1,0 +1,167 @@
+/* Opening, parsing and saving. */
+#include "document/internal.h"
+
+struct image *document_parse(struct document *document, struct bytes bytes, enum survey survey)
+{
+    struct parse_options options = document->options;
+    options.survey = survey;
+    arena_destroy(document->draft);
+    document->draft = NULL;
+    document->draft = arena_child(document->arena);
+    return image_parse(document->draft, bytes, &options);
+}
+
+void document_adopt(struct document *document, struct image *image, enum survey survey)
+{
+    if (document->image && document->image != document->basis)
+        arena_destroy(document->image->arena);
+    document->image = image;
+    document->surveyed = survey;
+    document->draft = NULL;
+    document->is_stale = false;
+}
+
+void document_drop_basis(struct document *document)
+{
+    if (document->basis && document->basis != document->image)
+        arena_destroy(document->basis->arena);
+    document->basis = NULL;
+    document->needs_resealing = false;
+}
+
+static struct document *new_document(struct arena *parent, const char *path,
+                                     const struct parse_options *options)
+{
+    struct arena *arena = arena_child(parent);
+    struct document *document = NEW(arena, struct document);
+    *document = (struct document){arena,
+                                  arena_child(arena),
+                                  text_copy(arena, bytes_of(path)),
+                                  file_stamp_of(path),
+                                  *options,
+                                  .content = {arena},
+                                  .is_resealing = true};
+    return document;
+}
+
+static struct document *finish_opening(struct document *document, bool is_loaded,
+                                       struct error *error)
+{
+    if (!is_loaded ||
+        !packing_open(document->arena, &document->content, &document->packing, error)) {
+        document_close(document);
+        return NULL;
+    }
+    document->options.packing_fault = document->packing.fault;
+    const enum survey survey = document->options.survey;
+    document_adopt(document, document_parse(document, buffer_bytes(&document->content), survey),
+                   survey);
+    return document;
+}
+
+struct document *document_open(struct arena *arena, const char *path,
+                               const struct parse_options *options, struct error *error)
+{
+    struct document *document = new_document(arena, path, options);
+    return finish_opening(document, file_load(path, &document->content, error), error);
+}
+
+struct document *document_of_bytes(struct arena *arena, const char *path, struct bytes bytes,
+                                   const struct parse_options *options, struct error *error)
+{
+    struct document *document = new_document(arena, path, options);
+    buffer_reserve(&document->content, bytes.size);
+    buffer_append(&document->content, bytes);
+    return finish_opening(document, true, error);
+}
+
+void document_close(struct document *document)
+{
+    if (document)
+        arena_destroy(document->arena);
+}
+
+const char *document_path(const struct document *document)
+{
+    return document->path;
+}
+
+bool document_is_compressed(const struct document *document)
+{
+    return document->packing.layers > 0;
+}
+
+const struct image *document_image(const struct document *document)
+{
+    return document->image;
+}
+
+struct image *document_report(struct document *document)
+{
+    return document->image;
+}
+
+bool document_is_settled(const struct document *document)
+{
+    return !document->needs_resealing && !document->is_stale &&
+           document->surveyed >= document->options.survey;
+}
+
+static void settle(void *context)
+{
+    struct document *document = context;
+    const enum survey survey = document->options.survey;
+    document_reseal(document);
+    if (document->is_stale || document->surveyed < survey)
+        document_adopt(document, document_parse(document, buffer_bytes(&document->content), survey),
+                       survey);
+}
+
+bool document_settle(struct document *document, const struct interrupt *interrupt)
+{
+    const enum arena_outcome outcome = arena_run(document->arena, settle, document, interrupt);
+    if (outcome == ARENA_OUT_OF_MEMORY)
+        arena_out_of_memory(document->arena);
+    return outcome == ARENA_DONE;
+}
+
+void document_survey(struct document *document)
+{
+    document->options.survey = SURVEY_ALL;
+}
+
+bool document_changed_on_disk(const struct document *document)
+{
+    const struct file_stamp now = file_stamp_of(document->path);
+    return !text_equal(document->path, "-") && now.inode != 0 &&
+           !file_stamps_equal(now, document->stamp);
+}
+
+bool document_save_copy(struct document *document, const char *path, struct error *error)
+{
+    document_reseal(document);
+    arena_clear(document->scratch);
+    /* Compressing anew would change every byte of a file that nobody has edited. */
+    const bool is_untouched =
+        document->packing.layers > 0 && document->position == document->opened_position;
+    const struct bytes bytes = is_untouched ? document->packing.original
+                                            : packing_close(document->scratch, &document->packing,
+                                                            buffer_bytes(&document->content));
+    return file_save(document->scratch, path, bytes, error);
+}
+
+bool document_save(struct document *document, const char *path, struct error *error)
+{
+    const char *kept_path = text_equal(path, document->path)
+                                ? document->path
+                                : text_copy(document->arena, bytes_of(path));
+    document_end_step(document);
+    document_settle(document, NULL);
+    if (!document_save_copy(document, path, error))
+        return false;
+    document->path = kept_path;
+    document->stamp = file_stamp_of(kept_path);
+    document->saved_position = document->position;
+    document->unsaved.count = 0;
+    return true;
+}

@@ -1,0 +1,178 @@
+#include "fwloupe/repair.h"
+
+#include "document/internal.h"
+
+enum {
+    MOST_ROUNDS = 64,
+    SHOWN_BYTES = 8
+};
+
+struct repairer {
+    struct arena *arena;
+    struct document *document;
+    const struct repair_request *request;
+    struct repairs done;
+    size_t before[CODE_COUNT];
+    bool is_stuck[CODE_COUNT];
+};
+
+struct patch repair_patch(struct arena *arena, const struct image *image,
+                          const struct finding *finding)
+{
+    struct patch patch = patch_new(arena);
+    if (finding_repair_kind(finding) != REPAIR_NONE)
+        finding_repair(image, finding, &patch);
+    patch_normalize(&patch, image->file);
+    return patch;
+}
+
+static const char *short_bytes(struct arena *arena, const struct image *image, struct bytes bytes)
+{
+    const struct bytes shown = bytes_slice(bytes, 0, SHOWN_BYTES);
+    const char *more = shown.size < bytes.size ? "..." : "";
+    if (image->kind->is_text && bytes_until_nul(shown).size == shown.size)
+        return text_format(arena, "\"%s%s\"", text_safe(arena, shown), more);
+    return text_format(arena, "%s%s", text_hex(arena, shown, " "), more);
+}
+
+const char *patch_describe(struct arena *arena, const struct image *image,
+                           const struct patch *patch)
+{
+    size_t removed = 0;
+    size_t written = 0;
+    LIST_EACH (const struct change, change, patch->changes) {
+        removed += change->old.length;
+        written += change->fresh.length;
+    }
+    if (patch->changes.count == 0)
+        return "no change";
+    const struct change *first = &patch->changes.items[0];
+    const char *where = patch->changes.count == 1
+                            ? text_format(arena, "at 0x%zx", first->old.offset)
+                            : text_format(arena, "in %zu places from 0x%zx", patch->changes.count,
+                                          first->old.offset);
+    if (written == 0 || removed == 0)
+        return text_format(arena, "%s %s %s", written ? "inserted" : "removed",
+                           text_count(arena, written + removed, "byte"), where);
+    if (patch->changes.count == 1 && written == removed)
+        return text_format(
+            arena, "%s -> %s %s",
+            short_bytes(arena, image, bytes_slice(image->file, first->old.offset, removed)),
+            short_bytes(arena, image, patch_bytes(patch, first)), where);
+    if (written == removed)
+        return text_format(arena, "changed %zu bytes %s", written, where);
+    return text_format(arena, "replaced %s by %zu %s", text_count(arena, removed, "byte"), written,
+                       where);
+}
+
+static bool is_wanted(const struct repairer *repairer, const struct finding *finding)
+{
+    const enum repair_kind kind = finding ? finding_repair_kind(finding) : REPAIR_NONE;
+    return (kind == REPAIR_SAFE || (kind == REPAIR_RESEAL && repairer->request->reseal)) &&
+           !repairer->is_stuck[finding->code] &&
+           (!repairer->request->is_limited || repairer->request->codes[finding->code]);
+}
+
+static enum finding_code next_code(const struct repairer *repairer)
+{
+    const struct image *image = repairer->document->image;
+    enum finding_code first = CODE_COUNT;
+    for (size_t i = 0; i < image->findings.count; i++)
+        if (is_wanted(repairer, image->findings.items[i]))
+            first = MIN(first, image->findings.items[i]->code);
+    for (enum finding_code code = 0; code < first; code++)
+        if (is_wanted(repairer, image->tallies[code].unlisted))
+            return code;
+    return first;
+}
+
+static void gather(struct repairer *repairer, const struct finding *finding, const char *message,
+                   struct patch *all)
+{
+    const struct image *image = repairer->document->image;
+    const struct patch patch = repair_patch(all->pool.arena, image, finding);
+    patch_append(all, &patch);
+    if (patch.changes.count > 0)
+        LIST_PUSH(repairer->arena, repairer->done,
+                  (struct repair){finding->code, finding->place,
+                                  image_line_at(image, finding->place.offset),
+                                  text_copy(repairer->arena, bytes_of(message)),
+                                  patch_describe(repairer->arena, image, &patch)});
+}
+
+static bool repair_code(struct repairer *repairer, enum finding_code code)
+{
+    struct arena *scratch = arena_child(repairer->arena);
+    const struct image *image = repairer->document->image;
+    const struct finding *unlisted = image->tallies[code].unlisted;
+    struct patch all = patch_new(scratch);
+    struct error unused;
+    for (size_t i = 0; i < image->findings.count; i++)
+        if (image->findings.items[i]->code == code)
+            gather(repairer, image->findings.items[i], image->findings.items[i]->message, &all);
+    if (unlisted)
+        gather(repairer, unlisted, text_format(scratch, "%zu more like these", unlisted->count),
+               &all);
+    const bool changed = all.changes.count > 0 && document_edit(repairer->document, &all, &unused);
+    arena_destroy(scratch);
+    document_rebase(repairer->document);
+    document_settle(repairer->document, NULL);
+    return changed;
+}
+
+static bool has_new_errors(const struct repairer *repairer)
+{
+    const struct image *image = repairer->document->image;
+    for (enum finding_code code = 0; code < CODE_COUNT; code++)
+        if (catalogue_entry(code)->severity == SEVERITY_ERROR &&
+            image->tallies[code].total > repairer->before[code])
+            return true;
+    return false;
+}
+
+static void go_back(struct repairer *repairer, size_t position, size_t repairs)
+{
+    history_rewind(repairer->document, position);
+    document_settle(repairer->document, NULL);
+    repairer->done.count = repairs;
+}
+
+static void run_rounds(struct repairer *repairer, bool check_each)
+{
+    for (size_t round = 0; round < MOST_ROUNDS; round++) {
+        const enum finding_code code = next_code(repairer);
+        const size_t position = repairer->document->position;
+        const size_t repairs = repairer->done.count;
+        if (code == CODE_COUNT)
+            return;
+        const bool holds = repair_code(repairer, code) && !(check_each && has_new_errors(repairer));
+        if (!holds)
+            go_back(repairer, position, repairs);
+        /* What could not be repaired before may be now. */
+        for (enum finding_code other = 0; holds && other < CODE_COUNT; other++)
+            repairer->is_stuck[other] = false;
+        repairer->is_stuck[code] = !holds;
+    }
+}
+
+struct repairs document_repair(struct arena *arena, struct document *document,
+                               const struct repair_request *request)
+{
+    struct repairer repairer = {arena, document, request};
+    document_end_step(document);
+    document_rebase(document);
+    document_settle(document, NULL);
+    for (enum finding_code code = 0; code < CODE_COUNT; code++)
+        repairer.before[code] = document->image->tallies[code].total;
+    const size_t start = document->position;
+
+    /* One repair may uncover a fault that the next removes, so the result is judged as a whole
+     * first, and only if that fails is each repair judged by itself. */
+    run_rounds(&repairer, false);
+    if (has_new_errors(&repairer)) {
+        go_back(&repairer, start, 0);
+        run_rounds(&repairer, true);
+    }
+    document_end_step(document);
+    return repairer.done;
+}

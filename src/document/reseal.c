@@ -1,0 +1,152 @@
+/* Making the seals follow an edit. A seal that was already broken stays broken, since renewing it
+ * would hide damage, and one whose stored value was itself edited keeps what was typed. */
+#include "document/internal.h"
+
+#include "model/seal.h"
+
+static const char record_checksum[] = "record checksum";
+
+/* The file bytes that have changed since the basis, by edits alone or by resealing too. */
+static struct ranges changed_ranges(const struct document *document, bool with_seals)
+{
+    struct ranges changed = {0};
+    for (size_t i = document->basis_position; i < document->position; i++) {
+        if (with_seals || !document->history.items[i].seal) {
+            const struct ranges more =
+                ranges_after(document->scratch, &changed, &document->history.items[i].forward);
+            arena_release(changed.items);
+            changed = more;
+        }
+    }
+    return changed;
+}
+
+static bool was_typed_over(const struct ranges *edited, const struct seal *seal)
+{
+    struct range place;
+    for (size_t i = 0; i < seal->kind->size; i++)
+        if (map_locate(seal->stored_in, seal->stored_at + i, &place) && ranges_touch(edited, place))
+            return true;
+    return false;
+}
+
+static void commit(struct document *document, struct patch *patch, const char *seal, size_t count)
+{
+    if (patch->changes.count > 0)
+        history_commit(document, patch, (struct revision){.seal = seal, .seal_count = count});
+    patch->changes.count = patch->pool.size = 0;
+}
+
+/* Seals of one kind do not cover each other, so they go into one patch. */
+static void renew_listed_seals(struct document *document, const struct ranges *edited)
+{
+    struct patch patch = patch_new(document->scratch);
+    const struct seal_kind *kind = NULL;
+    size_t count = 0;
+    LIST_EACH (const struct seal, seal, document->basis->seals) {
+        if (kind && seal->kind != kind) {
+            commit(document, &patch, kind->name, count);
+            count = 0;
+        }
+        const size_t before = patch.changes.count;
+        kind = seal->kind;
+        if (seal->holds && kind->size > 0 && !was_typed_over(edited, seal))
+            seal_renew(document->scratch, seal, &patch);
+        count += patch.changes.count > before;
+        if ((size_t)(seal - document->basis->seals.items) % KIB == KIB - 1)
+            arena_checkpoint(document->arena);
+    }
+    if (kind)
+        commit(document, &patch, kind->name, count);
+}
+
+/* A text file has a checksum on every line, far too many to list, so its blocks are asked. */
+static void renew_block_seals(struct document *document, const struct ranges *edited)
+{
+    const struct ranges changed = changed_ranges(document, true);
+    struct patch patch = patch_new(document->scratch);
+    size_t reached = 0;
+    LIST_EACH (const struct range, range, changed) {
+        struct block block;
+        for (reached = MAX(reached, range->offset);
+             reached < range_end(*range) &&
+             layer_block_at(image_file_layer(document->basis), reached, &block);
+             reached = range_end(block.range)) {
+            const size_t before = patch.changes.count;
+            if (block.type->reseal)
+                block.type->reseal(&block, &patch);
+            if (patch.changes.count > before && ranges_touch(edited, LIST_LAST(patch.changes)->old))
+                patch.changes.count = before;
+        }
+    }
+    commit(document, &patch, record_checksum, patch.changes.count);
+}
+
+void document_reseal(struct document *document)
+{
+    if (!document->needs_resealing)
+        return;
+    arena_clear(document->scratch);
+    const struct ranges edited = changed_ranges(document, false);
+    renew_listed_seals(document, &edited);
+    renew_block_seals(document, &edited);
+    document->needs_resealing = false;
+}
+
+bool patch_voids_signature(const struct image *image, const struct patch *patch)
+{
+    LIST_EACH (const struct seal, seal, image->seals) {
+        for (size_t i = 0; seal->kind->size == 0 && i < patch->changes.count; i++) {
+            const struct change *change = &patch->changes.items[i];
+            if (!bytes_equal(bytes_slice(image->file, change->old.offset, change->old.length),
+                             patch_bytes(patch, change)) &&
+                seal_covers(seal, change->old))
+                return true;
+        }
+    }
+    return false;
+}
+
+void document_set_resealing(struct document *document, bool on)
+{
+    document_rebase(document);
+    document->is_resealing = on;
+}
+
+bool document_is_resealing(const struct document *document)
+{
+    return document->is_resealing;
+}
+
+static size_t first_unsaved(const struct document *document)
+{
+    return document->saved_position == NO_REVISION ? 0 : document->saved_position;
+}
+
+const char *document_resealed(struct arena *arena, const struct document *document)
+{
+    struct buffer names = {arena};
+    struct strings seen = {0};
+    for (size_t i = first_unsaved(document); i < document->position; i++) {
+        const struct revision *revision = &document->history.items[i];
+        bool is_new = revision->seal;
+        for (size_t known = 0; is_new && known < seen.count; known++)
+            is_new = !text_equal(seen.items[known], revision->seal);
+        if (!is_new)
+            continue;
+        LIST_PUSH(arena, seen, revision->seal);
+        text_append_item(&names, "%s",
+                         revision->seal_count > 1
+                             ? text_count(arena, revision->seal_count, revision->seal)
+                             : revision->seal);
+    }
+    return names.size ? text_string(&names) : NULL;
+}
+
+bool document_voids_signature(const struct document *document)
+{
+    for (size_t i = first_unsaved(document); i < document->position; i++)
+        if (document->history.items[i].voids_signature)
+            return true;
+    return false;
+}
