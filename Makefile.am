@@ -11,6 +11,8 @@ libfwloupe_a_SOURCES = \
 	include/fwloupe/block.h \
 	include/fwloupe/bytes.h \
 	include/fwloupe/codes.h \
+	include/fwloupe/convert.h \
+	include/fwloupe/diff.h \
 	include/fwloupe/document.h \
 	include/fwloupe/error.h \
 	include/fwloupe/file.h \
@@ -39,6 +41,13 @@ libfwloupe_a_SOURCES = \
 	src/base/table.h \
 	src/base/text.c \
 	src/base/unicode.c \
+	src/document/compare.c \
+	src/document/compare.h \
+	src/document/compare_fields.c \
+	src/document/convert.c \
+	src/document/deltas.c \
+	src/document/diff.c \
+	src/document/diff_summary.c \
 	src/document/document.c \
 	src/document/history.c \
 	src/document/internal.h \

@@ -1,0 +1,228 @@
+/* Choosing what to compare with what. */
+#include "document/compare.h"
+
+#include "fwloupe/format.h"
+#include "model/mapping.h"
+
+struct planner {
+    struct arena *arena;
+    const struct diff_request *request;
+    const struct image *left;
+    const struct image *right;
+    struct diff *diff;
+    struct error *error;
+};
+
+static struct diff_side side_of(struct arena *arena, const struct target *target, const char *name)
+{
+    return (struct diff_side){target ? target->name : name,
+                              target ? &target->map : NEW(arena, struct map), target};
+}
+
+static bool share_an_address(const struct map *left, const struct map *right)
+{
+    LIST_EACH (const struct span, span, left->spans) {
+        const size_t index = map_span_index(right, span->address);
+        if (index < right->spans.count && span_intersect(*span, right->spans.items[index]).size > 0)
+            return true;
+    }
+    return false;
+}
+
+static void line_up(const struct planner *planner, struct comparison *comparison)
+{
+    const struct span left = map_bounds(comparison->left.map);
+    const struct span right = map_bounds(comparison->right.map);
+    struct map *moved = NEW(planner->arena, struct map);
+    moved->file = comparison->right.map->file;
+    map_add_from(planner->arena, moved, left.address, comparison->right.map, right);
+    map_finish(planner->arena, moved, NULL);
+    comparison->right.map = moved;
+    comparison->shift = (int64_t)right.address - (int64_t)left.address;
+    /* Raw bytes have no address of their own that could differ. */
+    if (image_is_recognized(planner->left) && image_is_recognized(planner->right))
+        LIST_PUSH(planner->arena, planner->diff->fields,
+                  (struct field_difference){
+                      "lowest_address", text_format(planner->arena, "0x%08" PRIx64, left.address),
+                      text_format(planner->arena, "0x%08" PRIx64, right.address)});
+}
+
+static void add_sides(const struct planner *planner, struct diff_side left, struct diff_side right)
+{
+    struct comparison comparison = {left, right};
+    if (left.map->size > 0 && right.map->size > 0 && !share_an_address(left.map, right.map))
+        line_up(planner, &comparison);
+    compare_memories(planner->arena, &comparison, planner->request->wants_all_deltas);
+    LIST_PUSH(planner->arena, planner->diff->comparisons, comparison);
+}
+
+static void add_pair(const struct planner *planner, const struct target *left,
+                     const struct target *right)
+{
+    const char *name = left ? left->name : right->name;
+    add_sides(planner, side_of(planner->arena, left, name), side_of(planner->arena, right, name));
+}
+
+/* Two apps in one flash image have fields of their own. */
+static void add_chosen_pair(const struct planner *planner, const struct target *left,
+                            const struct target *right)
+{
+    add_pair(planner, left, right);
+    if (left->group && right->group && planner->left == planner->right)
+        compare_fields(planner->arena, planner->diff, planner->left, left->group, planner->right,
+                       right->group);
+}
+
+/* NULL unless there is exactly one. */
+static const struct target *only_program(const struct image *image)
+{
+    const struct target *found = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < image->targets.count; i++) {
+        if (image->targets.items[i]->role == TARGET_PROGRAM) {
+            found = image->targets.items[i];
+            count++;
+        }
+    }
+    return count == 1 ? found : NULL;
+}
+
+static const struct target *choose(const struct planner *planner, const struct image *image,
+                                   const char *name, const char *other_name, const char *option)
+{
+    const struct target *target = name ? NULL : only_program(image);
+    if (!target)
+        target = image_find_target(planner->arena, image, name ? name : other_name, planner->error);
+    if (!target)
+        error_set(planner->error, "%s: %s", option, planner->error->message);
+    return target;
+}
+
+static bool plan_named(const struct planner *planner)
+{
+    const struct diff_request *request = planner->request;
+    const char *left_fallback = request->right ? request->right_target : NULL;
+    const char *right_fallback = request->right ? request->left_target : NULL;
+    const struct target *left =
+        choose(planner, planner->left, request->left_target, left_fallback, "--left");
+    const struct target *right =
+        left ? choose(planner, planner->right, request->right_target, right_fallback, "--right")
+             : NULL;
+    if (right)
+        add_chosen_pair(planner, left, right);
+    return right;
+}
+
+static bool plan_natural_pair(const struct planner *planner)
+{
+    const struct pair *pair = &planner->left->pair;
+    if (!pair->left)
+        return FAIL(planner->error, "%s",
+                    pair->why_not
+                        ? pair->why_not
+                        : "the file holds no two images that belong together; give a second file");
+    add_chosen_pair(planner, pair->left, pair->right);
+    return true;
+}
+
+static const char *pairing_name(const struct target *target)
+{
+    return target->alias ? target->alias : target->name;
+}
+
+/* The target's index plus one, or else 0 and the free key for its name. */
+static size_t find_by_name(const struct table *table, const struct targets *targets,
+                           const char *name, uint64_t *key)
+{
+    *key = table_key(bytes_of(name));
+    size_t known = table_get(table, *key);
+    while (known && !text_equal(pairing_name(targets->items[known - 1]), name))
+        known = table_get(table, ++*key);
+    return known;
+}
+
+static void plan_by_name(const struct planner *planner)
+{
+    const struct targets *rights = &planner->right->targets;
+    const struct target *left_program = only_program(planner->left);
+    const struct target *right_program = left_program ? only_program(planner->right) : NULL;
+    struct table names = {planner->arena};
+    bool *is_paired = arena_alloc(planner->arena, rights->count, sizeof *is_paired);
+    uint64_t key = 0;
+    for (size_t i = 0; i < rights->count; i++)
+        if (!find_by_name(&names, rights, pairing_name(rights->items[i]), &key))
+            table_put(&names, key, i + 1);
+    for (size_t i = 0; i < planner->left->targets.count; i++) {
+        const struct target *left = planner->left->targets.items[i];
+        /* Two builds of one program pair up even if a family or a partition was renamed. */
+        const size_t known = find_by_name(
+            &names, rights,
+            pairing_name(left == left_program && right_program ? right_program : left), &key);
+        add_pair(planner, left, known ? rights->items[known - 1] : NULL);
+        if (known)
+            is_paired[known - 1] = true;
+    }
+    for (size_t i = 0; i < rights->count; i++)
+        if (!is_paired[i])
+            add_pair(planner, NULL, rights->items[i]);
+    compare_fields(planner->arena, planner->diff, planner->left, NULL, planner->right, NULL);
+}
+
+/* A format without a place for EEPROM data holds it among the program's. */
+static struct diff_side device_side(struct arena *arena, const struct image *image,
+                                    const struct target *program)
+{
+    struct map *all = NEW(arena, struct map);
+    all->file = image->file;
+    for (size_t i = 0; i < image->targets.count; i++) {
+        const struct target *target = image->targets.items[i];
+        if (target == program || target->role == TARGET_EEPROM)
+            map_add_from(arena, all, map_bounds(&target->map).address, &target->map,
+                         map_bounds(&target->map));
+    }
+    map_finish(arena, all, NULL);
+    return (struct diff_side){program->name, all, program};
+}
+
+static bool plan_across_formats(const struct planner *planner)
+{
+    const struct target *left = choose(planner, planner->left, NULL, NULL, "--left");
+    const struct target *right =
+        left ? choose(planner, planner->right, NULL, NULL, "--right") : NULL;
+    if (right)
+        add_sides(planner, device_side(planner->arena, planner->left, left),
+                  device_side(planner->arena, planner->right, right));
+    return right;
+}
+
+static bool plan(const struct planner *planner)
+{
+    if (planner->request->left_target || planner->request->right_target)
+        return plan_named(planner);
+    if (!planner->request->right)
+        return plan_natural_pair(planner);
+    if (planner->left->kind != planner->right->kind)
+        return plan_across_formats(planner);
+    plan_by_name(planner);
+    return true;
+}
+
+const struct diff *diff_compute(struct arena *arena, const struct diff_request *request,
+                                struct error *error)
+{
+    struct diff *diff = NEW(arena, struct diff);
+    const struct planner planner = {arena,         request,
+                                    request->left, request->right ? request->right : request->left,
+                                    diff,          error};
+    if (!plan(&planner))
+        return NULL;
+    struct delta_counter all = {arena, .indexes = {arena}};
+    diff->is_equal = diff->fields.count == 0;
+    LIST_EACH (const struct comparison, comparison, diff->comparisons) {
+        diff->is_equal &= comparison->differences.count == 0;
+        for (size_t i = 0; i < comparison->deltas.count; i++)
+            delta_counter_add(&all, comparison->deltas.items[i]);
+    }
+    diff->deltas = delta_counter_top(&all);
+    return diff;
+}
