@@ -3,7 +3,84 @@ AM_CFLAGS = -std=c11 $(WARNING_CFLAGS) $(SANITIZER_CFLAGS) $(CURSES_CFLAGS) $(MA
 	$(NETTLE_CFLAGS) $(GMP_CFLAGS) $(ZLIB_CFLAGS) $(LZMA_CFLAGS) $(JANSSON_CFLAGS)
 LIBRARY_LIBS = $(MAGIC_LIBS) $(NETTLE_LIBS) $(GMP_LIBS) $(ZLIB_LIBS) $(LZMA_LIBS) $(JANSSON_LIBS)
 
-noinst_LIBRARIES = libfwloupe.a
+bin_PROGRAMS = fwloupe
+noinst_LIBRARIES = libfwloupe.a libeditor.a
+
+fwloupe_LDADD = libeditor.a libfwloupe.a $(CURSES_LIBS) $(LIBRARY_LIBS)
+fwloupe_SOURCES = \
+	src/cli/batch.c \
+	src/cli/batch.h \
+	src/cli/check.c \
+	src/cli/cli.h \
+	src/cli/collect.c \
+	src/cli/commands.c \
+	src/cli/common.c \
+	src/cli/complete.c \
+	src/cli/convert.c \
+	src/cli/diff.c \
+	src/cli/dump.c \
+	src/cli/explain.c \
+	src/cli/extract.c \
+	src/cli/fix.c \
+	src/cli/hexdump.c \
+	src/cli/info.c \
+	src/cli/info.h \
+	src/cli/info_json.c \
+	src/cli/json.c \
+	src/cli/json.h \
+	src/cli/junit.c \
+	src/cli/main.c \
+	src/cli/open.c \
+	src/cli/options.c \
+	src/cli/output.c \
+	src/cli/output.h \
+	src/cli/pack.c \
+	src/cli/report.c \
+	src/cli/set.c \
+	src/tui/input.c \
+	src/tui/input.h \
+	src/tui/palette.c \
+	src/tui/palette.h \
+	src/tui/terminal.c \
+	src/tui/terminal.h
+
+# The editor without curses, so that tests can run it on a screen of their own.
+libeditor_a_SOURCES = \
+	src/tui/actions.c \
+	src/tui/actions.h \
+	src/tui/bars.c \
+	src/tui/canvas.c \
+	src/tui/canvas.h \
+	src/tui/cells.c \
+	src/tui/cells.h \
+	src/tui/completion.c \
+	src/tui/cursor.c \
+	src/tui/dialog.c \
+	src/tui/diff_view.c \
+	src/tui/editor.c \
+	src/tui/editor.h \
+	src/tui/export.c \
+	src/tui/file_rows.c \
+	src/tui/files.c \
+	src/tui/help.c \
+	src/tui/layout.c \
+	src/tui/pane_diff.c \
+	src/tui/pane_fields.c \
+	src/tui/pane_findings.c \
+	src/tui/pane_hex.c \
+	src/tui/pane_map.c \
+	src/tui/pane_structure.c \
+	src/tui/panes.c \
+	src/tui/picker.c \
+	src/tui/places.c \
+	src/tui/prompt.c \
+	src/tui/repairs.c \
+	src/tui/rows.c \
+	src/tui/rows.h \
+	src/tui/screen.h \
+	src/tui/search.c \
+	src/tui/selection.c \
+	src/tui/typing.c
 
 libfwloupe_a_SOURCES = \
 	data/uf2-families.def \

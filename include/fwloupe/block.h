@@ -154,6 +154,10 @@ const char *field_text(const struct field *field);
 bool field_set(const struct field *field, const char *text, struct patch *patch,
                struct error *error);
 
+/* The same for a shared field, in every block that has it. */
+bool field_set_everywhere(const struct field *example, const char *value, struct patch *patch,
+                          struct error *error);
+
 struct detail {
     struct arena *arena;
     struct block block;

@@ -27,6 +27,19 @@ struct convert_request {
 
 /* The names of the formats that can be written; NULL past the last. */
 const char *convert_format_at(size_t index);
+const char *convert_title_at(size_t index);
+
+enum convert_need {
+    NEEDS_NOTHING,
+    NEEDS_FAMILY, /* optional */
+    NEEDS_CONFIG,
+    NEEDS_SECOND_PROGRAM,
+    NEEDS_WHOLE_IMAGE, /* the target is one of several that belong together */
+};
+
+/* What else must be known to write this target in a format, for asking a person. */
+enum convert_need convert_need(const char *format, const struct target *target,
+                               const struct config *config);
 
 /* The same request always gives the same bytes. `notes` gets a line for everything that the output
  * cannot carry. They live in the arena of `out`. */

@@ -34,6 +34,28 @@ const char *convert_format_at(size_t index)
     return writer_at(index) ? writer_at(index)->name : NULL;
 }
 
+const char *convert_title_at(size_t index)
+{
+    return writer_at(index) ? writer_at(index)->title : NULL;
+}
+
+enum convert_need convert_need(const char *format, const struct target *target,
+                               const struct config *config)
+{
+    for (size_t i = 0; writer_at(i); i++) {
+        const struct writer *writer = writer_at(i);
+        if (!text_matches(writer->name, format))
+            continue;
+        if (writer->key == PROGRAM_BY_BOARD)
+            return target->board ? NEEDS_WHOLE_IMAGE : NEEDS_SECOND_PROGRAM;
+        if (writer->key == PROGRAM_BY_FAMILY && !target->family)
+            return NEEDS_FAMILY;
+        if (writer->needs_config && !config)
+            return NEEDS_CONFIG;
+    }
+    return NEEDS_NOTHING;
+}
+
 static const struct writer *find_writer(struct arena *arena, const char *name, struct error *error)
 {
     struct buffer names = {arena};

@@ -39,10 +39,12 @@ enum program_key {
 
 struct writer {
     const char *name; /* as --to has it */
+    const char *title;
     enum program_key key;
     unsigned roles;  /* BIT() of each target role that it can hold */
     unsigned extras; /* BIT() of each kind of extra that it keeps */
     bool (*write)(struct shipment *shipment, struct buffer *out, struct error *error);
+    bool needs_config;
 };
 
 struct format {

@@ -45,6 +45,7 @@ static bool write(struct shipment *shipment, struct buffer *out, struct error *e
     return memory_export(map, span, shipment->fill, out, error);
 }
 
-static const struct writer writer = {"bin", PROGRAM_SINGLE, BIT(TARGET_PROGRAM), 0, write};
+static const struct writer writer = {"bin", "flat binary", PROGRAM_SINGLE, BIT(TARGET_PROGRAM),
+                                     0,     write};
 
 const struct format format_raw = {{"raw", "Raw bytes"}, NULL, parse, &writer};

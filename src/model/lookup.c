@@ -111,8 +111,8 @@ struct named_fields image_notable_fields(struct arena *arena, const struct image
     return found;
 }
 
-static bool set_in_every_block(const struct field *example, const char *value, struct patch *patch,
-                               struct error *error)
+bool field_set_everywhere(const struct field *example, const char *value, struct patch *patch,
+                          struct error *error)
 {
     const struct layer *layer = example->block.layer;
     struct arena *scratch = arena_child(patch->pool.arena);
@@ -149,7 +149,7 @@ bool image_set_field(const struct image *image, const char *name, const char *va
         if (!names_field(named->name, name))
             continue;
         if (named->field.spec.flags & FIELD_SHARED)
-            return set_in_every_block(&named->field, value, patch, error);
+            return field_set_everywhere(&named->field, value, patch, error);
         if (text_equal(named->name, name))
             return field_set(&named->field, value, patch, error);
         match = &named->field;

@@ -164,8 +164,15 @@ static bool write_universal(struct shipment *shipment, struct buffer *out, struc
 
 #define CARRIED_ALONG (BIT(TARGET_NOT_FLASHED) | BIT(TARGET_TOOL_DATA))
 
-const struct writer ihex_writer = {"ihex", PROGRAM_SINGLE,
+const struct writer ihex_writer = {"ihex",
+                                   "Intel HEX",
+                                   PROGRAM_SINGLE,
                                    BIT(TARGET_PROGRAM) | BIT(TARGET_EEPROM) | CARRIED_ALONG,
-                                   BIT(EXTRA_START_ADDRESS), write_plain};
-const struct writer uhex_writer = {"uhex", PROGRAM_BY_BOARD, BIT(TARGET_PROGRAM) | CARRIED_ALONG, 0,
+                                   BIT(EXTRA_START_ADDRESS),
+                                   write_plain};
+const struct writer uhex_writer = {"uhex",
+                                   "micro:bit Universal Hex",
+                                   PROGRAM_BY_BOARD,
+                                   BIT(TARGET_PROGRAM) | CARRIED_ALONG,
+                                   0,
                                    write_universal};

@@ -167,5 +167,6 @@ static bool write(struct shipment *shipment, struct buffer *out, struct error *e
     return true;
 }
 
-const struct writer mdfu_writer = {"mdfu", PROGRAM_SINGLE, BIT(TARGET_PROGRAM) | BIT(TARGET_EEPROM),
-                                   0, write};
+const struct writer mdfu_writer = {
+    "mdfu", "Microchip update image", PROGRAM_SINGLE, BIT(TARGET_PROGRAM) | BIT(TARGET_EEPROM), 0,
+    write,  .needs_config = true};

@@ -159,6 +159,7 @@ static bool write(struct shipment *shipment, struct buffer *out, struct error *e
 
 const struct writer uf2_writer = {
     "uf2",
+    "UF2",
     PROGRAM_BY_FAMILY,
     BIT(TARGET_PROGRAM) | BIT(TARGET_NOT_FLASHED) | BIT(TARGET_FILE) | BIT(TARGET_TOOL_DATA),
     BIT(EXTRA_BLOCK) | BIT(EXTRA_TAGS),

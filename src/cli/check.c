@@ -1,0 +1,188 @@
+#include "cli/batch.h"
+#include "cli/json.h"
+
+#include <unistd.h>
+
+struct checker {
+    struct invocation *call;
+    bool ignored[CODE_COUNT];
+    LIST(struct property) expectations;
+    /* The rest belongs to the thread that delivers. */
+    size_t counts[STATUS_TROUBLE + 1];
+    struct buffer junit;
+};
+
+static struct batch_result failure(const struct invocation *call, struct arena *arena,
+                                   const char *path, const char *cause)
+{
+    struct output out = {{arena}};
+    struct buffer junit = {arena};
+    const char *shown = shown_path(arena, path);
+    if (given(call, OPTION_JSON)) {
+        print_json(&out, json_failure(text_valid(arena, bytes_of(path)), cause));
+        print(&out, "\n");
+    }
+    junit_append_case(&junit, shown, STATUS_TROUBLE, cause, cause);
+    return (struct batch_result){STATUS_TROUBLE, false, buffer_bytes(&out.text),
+                                 buffer_bytes(&junit), text_format(arena, "%s: %s", shown, cause)};
+}
+
+static struct bytes junit_case(struct arena *arena, const char *path, const struct image *image,
+                               enum status status)
+{
+    struct output details = {{arena}};
+    struct buffer junit = {arena};
+    print_findings(&details, path, image, SEVERITY_NOTE);
+    print_verdict(&details, path, image);
+    junit_append_case(&junit, path, status, image_verdict(arena, image),
+                      text_string(&details.text));
+    return buffer_bytes(&junit);
+}
+
+static struct batch_result judge(const struct checker *checker, struct arena *arena,
+                                 const char *path, struct image *image)
+{
+    const struct invocation *call = checker->call;
+    const char *shown = shown_path(arena, path);
+    struct output out = {{arena}, call->out.has_color};
+    LIST_EACH (const struct property, expected, checker->expectations)
+        image_expect(image, expected->key, expected->value);
+    for (enum finding_code code = 0; code < CODE_COUNT; code++)
+        if (checker->ignored[code])
+            image_ignore(image, code);
+
+    const enum status status = status_of(image, given(call, OPTION_STRICT));
+    if (given(call, OPTION_JSON)) {
+        print_json(&out,
+                   json_report(text_valid(arena, bytes_of(path)), image, status == STATUS_OK));
+        print(&out, "\n");
+    } else {
+        print_findings(&out, shown, image,
+                       given(call, OPTION_QUIET) ? SEVERITY_WARNING : SEVERITY_NOTE);
+        if (!given(call, OPTION_QUIET))
+            print_verdict(&out, shown, image);
+    }
+    return (struct batch_result){status, false, buffer_bytes(&out.text),
+                                 given(call, OPTION_JUNIT) ? junit_case(arena, shown, image, status)
+                                                           : (struct bytes){0}};
+}
+
+/* A format that was forced says nothing of whether a file is firmware. */
+static bool is_firmware(struct arena *arena, const char *path, struct document **document)
+{
+    struct error unused;
+    *document =
+        document_open(arena, path, &(struct parse_options){.leaves_raw_unnamed = true}, &unused);
+    return *document && image_is_recognized(document_image(*document));
+}
+
+static struct batch_result examine(const void *context, struct arena *arena,
+                                   const struct batch_file *file)
+{
+    const struct checker *checker = context;
+    struct document *document = NULL;
+    struct error error;
+    if (file->failure)
+        return failure(checker->call, arena, file->path, file->failure);
+    const bool is_skipped = file->is_optional && !is_firmware(arena, file->path, &document);
+    document_close(document);
+    if (is_skipped)
+        return (struct batch_result){.is_skipped = true};
+
+    document = document_open(arena, file->path, &checker->call->parsing, &error);
+    if (!document)
+        return failure(checker->call, arena, file->path, text_safe(arena, bytes_of(error.message)));
+    const struct batch_result result = judge(checker, arena, file->path, document_report(document));
+    document_close(document);
+    return result;
+}
+
+static void deliver_result(void *context, const struct batch_file *file,
+                           const struct batch_result *given_result)
+{
+    struct checker *checker = context;
+    struct invocation *call = checker->call;
+    const struct batch_result result =
+        given_result ? *given_result : failure(call, call->arena, file->path, "out of memory");
+    if (result.is_skipped)
+        return;
+    checker->counts[result.status]++;
+    buffer_append(&checker->junit, result.junit);
+    print_bytes(&call->out, result.report);
+    output_flush(&call->out);
+    if (result.complaint)
+        tell("%s", result.complaint);
+}
+
+static bool read_expectations(struct checker *checker)
+{
+    struct invocation *call = checker->call;
+    for (size_t i = 0; i < call->values[OPTION_EXPECT].count; i++) {
+        struct property expected;
+        if (!split_assignment(call, OPTION_EXPECT, call->values[OPTION_EXPECT].items[i],
+                              &expected.key, &expected.value))
+            return false;
+        LIST_PUSH(call->arena, checker->expectations, expected);
+    }
+    /* A board's identity is found only by looking through the data. */
+    call->parsing.survey = checker->expectations.count > 0 ? SURVEY_ALL : SURVEY_NONE;
+    return true;
+}
+
+static void print_total(const struct checker *checker)
+{
+    struct invocation *call = checker->call;
+    const size_t *counts = checker->counts;
+    const size_t total = counts[STATUS_OK] + counts[STATUS_FAULT] + counts[STATUS_TROUBLE];
+    if (total == 0)
+        tell("no firmware files were found");
+    if (total < 2 || given(call, OPTION_JSON) || given(call, OPTION_QUIET))
+        return;
+    print(&call->out, "%zu files: %zu passed, %zu failed", total, counts[STATUS_OK],
+          counts[STATUS_FAULT]);
+    print(&call->out, "%s\n",
+          counts[STATUS_TROUBLE]
+              ? text_format(call->arena, ", %zu could not be read", counts[STATUS_TROUBLE])
+              : "");
+}
+
+static enum status run(struct invocation *call)
+{
+    struct checker *checker = NEW(call->arena, struct checker);
+    struct batch_work *work = NEW(call->arena, struct batch_work);
+    const char *junit_path = option_text(call, OPTION_JUNIT);
+    *checker = (struct checker){call, .junit = {call->arena}};
+    *work = (struct batch_work){examine, deliver_result, checker,
+                                isatty(STDERR_FILENO) && !given(call, OPTION_QUIET)};
+    if (!option_codes(call, OPTION_IGNORE, checker->ignored) || !read_expectations(checker))
+        return trouble(call);
+    if (junit_path && text_equal(junit_path, "-"))
+        call->out.stream = stderr;
+
+    const struct batch_files files = batch_collect(call->arena, &call->operands);
+    batch_run(call->arena, &files, work);
+    print_total(checker);
+    if (junit_path &&
+        !write_output(call, junit_path,
+                      junit_document(call->arena, buffer_bytes(&checker->junit), checker->counts)))
+        return trouble(call);
+    return checker->counts[STATUS_TROUBLE] ? STATUS_TROUBLE
+           : checker->counts[STATUS_FAULT] ? STATUS_FAULT
+                                           : STATUS_OK;
+}
+
+const struct command command_check = {
+    "check",
+    "validate files or folders",
+    "[OPTION]... PATH...",
+    "Reports what is wrong with each file. In a folder it takes the files that are recognised as "
+    "firmware or are named like it. "
+    "Exits with 0 if there are no errors, 1 if there are, and 2 if a file cannot be read.",
+    "check app.uf2\ncheck --strict --junit report.xml release/\ncheck --expect chip=esp32s3 "
+    "--expect kind=app update.bin\n"
+    "check --config bootloader.toml app.img",
+    TAKES(JSON) | TAKES(JUNIT) | TAKES(STRICT) | TAKES(QUIET) | TAKES(IGNORE) | TAKES(EXPECT),
+    1,
+    SIZE_MAX,
+    run,
+};

@@ -1,0 +1,150 @@
+/* The command line: options, commands, and what they share. */
+#ifndef CLI_CLI_H
+#define CLI_CLI_H
+
+#include "cli/output.h"
+#include "fwloupe/document.h"
+#include "fwloupe/file.h"
+
+enum status {
+    STATUS_OK,
+    STATUS_FAULT,   /* errors in the file, or a difference */
+    STATUS_TROUBLE, /* could not do it */
+};
+
+enum option_id {
+    OPTION_READ_ONLY,
+    OPTION_JSON,
+    OPTION_JUNIT,
+    OPTION_STRICT,
+    OPTION_QUIET,
+    OPTION_IGNORE,
+    OPTION_EXPECT,
+    OPTION_BLOCKS,
+    OPTION_TO,
+    OPTION_TARGET,
+    OPTION_RANGE,
+    OPTION_FILL,
+    OPTION_PART,
+    OPTION_ALL,
+    OPTION_OFFSET,
+    OPTION_ADDRESS,
+    OPTION_HEX,
+    OPTION_TEXT,
+    OPTION_FIELD,
+    OPTION_NO_RESEAL,
+    OPTION_RESEAL,
+    OPTION_ONLY,
+    OPTION_DRY_RUN,
+    OPTION_LEFT,
+    OPTION_RIGHT,
+    OPTION_FAMILY,
+    OPTION_BASE,
+    OPTION_KEEP_EMPTY,
+    OPTION_BOARD,
+    OPTION_FIRMWARE,
+    OPTION_LT_VERSION,
+    OPTION_DATE,
+    OPTION_PARTITION,
+    OPTION_FORCE,
+    OPTION_OUTPUT,
+    OPTION_IN_PLACE,
+    OPTION_MAN,
+    /* Every command takes those from here on. */
+    OPTION_FORMAT,
+    OPTION_CONFIG,
+    OPTION_COLOR,
+    OPTION_HELP,
+    OPTION_VERSION,
+    OPTION_COUNT,
+};
+
+#define TAKES(option) ((uint64_t)1 << OPTION_##option)
+
+struct option_spec {
+    const char *name;
+    char letter;       /* or 0 */
+    const char *value; /* what it is called in help; NULL for a flag */
+    bool repeats;
+    const char *help;
+};
+
+struct invocation;
+
+struct command {
+    const char *name;
+    const char *purpose;
+    const char *usage; /* after the name */
+    const char *about;
+    const char *examples;
+    uint64_t options;
+    size_t fewest_operands;
+    size_t most_operands;
+    enum status (*run)(struct invocation *call);
+};
+
+struct invocation {
+    struct arena *arena;
+    const struct command *command;
+    bool names_command;
+    struct strings operands;
+    struct strings values[OPTION_COUNT];
+    struct parse_options parsing;
+    struct output out;
+    struct error error;
+};
+
+/* commands.c: NULL past the last. */
+const struct command *command_at(size_t index);
+const struct command *command_named(const char *name);
+bool command_takes(const struct command *command, enum option_id option);
+void print_help(struct invocation *call);
+
+extern const struct command command_open, command_check, command_info, command_dump,
+    command_extract, command_set, command_fix, command_diff, command_convert, command_pack,
+    command_explain, command_complete;
+
+/* options.c */
+const struct option_spec *option_spec(enum option_id option);
+/* Fills in the command, its operands and the options' values. */
+bool parse_arguments(struct invocation *call, int count, char **arguments);
+/* Checks them against the command, and applies the options that every command takes. */
+bool prepare_invocation(struct invocation *call);
+
+static inline bool given(const struct invocation *call, enum option_id option)
+{
+    return call->values[option].count > 0;
+}
+
+/* NULL if it was not given. */
+const char *option_text(const struct invocation *call, enum option_id option);
+/* These leave the result as it is if the option was not given. */
+bool option_number(struct invocation *call, enum option_id option, uint64_t largest,
+                   uint64_t *number);
+bool option_span(struct invocation *call, enum option_id option, struct span *span);
+bool option_fill(struct invocation *call, uint8_t *fill);
+bool option_codes(struct invocation *call, enum option_id option, bool codes[CODE_COUNT]);
+/* Splits NAME=VALUE. */
+bool split_assignment(struct invocation *call, enum option_id option, const char *text,
+                      const char **name, const char **value);
+
+/* common.c */
+/* Prints `call->error`, and gives STATUS_TROUBLE. */
+enum status trouble(struct invocation *call);
+/* On standard error. The text must be safe to show. */
+PRINTF_LIKE(1, 2) void tell(const char *format, ...);
+const char *shown_path(struct arena *arena, const char *path);
+/* These put the path in front of the error. */
+struct document *open_input(struct invocation *call, const char *path, enum survey survey);
+bool write_output(struct invocation *call, const char *path, struct bytes content);
+enum status status_of(const struct image *image, bool strict);
+/* For commands that pass a file's content on. Shows the errors, and is false without --force. */
+bool accept_input(struct invocation *call, const struct document *document);
+/* Where `set` and `fix` write. */
+bool find_destination(struct invocation *call, const char **path);
+/* Saves, says what followed the edits and what is still wrong, and gives the result's status. */
+enum status save_result(struct invocation *call, struct document *document, const char *path);
+/* Writes what `convert` or `pack` has built, and says what it is. */
+enum status deliver(struct invocation *call, struct bytes content, bool is_raw);
+
+#endif

@@ -1,0 +1,131 @@
+/* Opening inputs, writing results and reporting trouble, the same way for every command. */
+#include "cli/cli.h"
+
+void tell(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    (void)fputs("fwloupe: ", stderr);
+    (void)vfprintf(stderr, format, arguments);
+    (void)fputc('\n', stderr);
+    va_end(arguments);
+}
+
+enum status trouble(struct invocation *call)
+{
+    output_flush(&call->out);
+    tell("%s", text_safe(call->arena, bytes_of(call->error.message)));
+    return STATUS_TROUBLE;
+}
+
+const char *shown_path(struct arena *arena, const char *path)
+{
+    return text_safe(arena, bytes_of(path));
+}
+
+struct document *open_input(struct invocation *call, const char *path, enum survey survey)
+{
+    struct parse_options options = call->parsing;
+    options.survey = survey;
+    struct document *document = document_open(call->arena, path, &options, &call->error);
+    if (!document)
+        error_set(&call->error, "%s: %s", path, call->error.message);
+    return document;
+}
+
+static bool cannot_write(struct invocation *call, const char *path)
+{
+    return FAIL(&call->error, "cannot write %s: %s",
+                text_equal(path, "-") ? "to standard output" : path, call->error.message);
+}
+
+bool write_output(struct invocation *call, const char *path, struct bytes content)
+{
+    output_flush(&call->out);
+    return file_save(call->arena, path, content, &call->error) || cannot_write(call, path);
+}
+
+enum status status_of(const struct image *image, bool strict)
+{
+    return image_count(image, SEVERITY_ERROR) || (strict && image_count(image, SEVERITY_WARNING))
+               ? STATUS_FAULT
+               : STATUS_OK;
+}
+
+bool accept_input(struct invocation *call, const struct document *document)
+{
+    const struct image *image = document_image(document);
+    const char *path = shown_path(call->arena, document_path(document));
+    struct output warnings = {{call->arena}, .stream = stderr};
+    if (status_of(image, false) == STATUS_OK)
+        return true;
+    print_findings(&warnings, path, image, SEVERITY_ERROR);
+    output_flush(&warnings);
+    if (!given(call, OPTION_FORCE))
+        tell("%s has errors, so nothing was written; --force takes what can be read", path);
+    return given(call, OPTION_FORCE);
+}
+
+bool find_destination(struct invocation *call, const char **path)
+{
+    const bool may_skip = command_takes(call->command, OPTION_DRY_RUN);
+    if (given(call, OPTION_OUTPUT) + given(call, OPTION_IN_PLACE) + given(call, OPTION_DRY_RUN) !=
+        1)
+        return FAIL(&call->error, "say where the result goes, with one of -o OUT%s",
+                    may_skip ? ", --in-place and --dry-run" : " and --in-place");
+    *path =
+        given(call, OPTION_IN_PLACE) ? call->operands.items[0] : option_text(call, OPTION_OUTPUT);
+    if (given(call, OPTION_IN_PLACE) && text_equal(*path, "-"))
+        return FAIL(&call->error, "standard input cannot be changed in place; use -o");
+    /* The report must not run into the data. */
+    if (*path && text_equal(*path, "-"))
+        call->out.stream = stderr;
+    return true;
+}
+
+enum status save_result(struct invocation *call, struct document *document, const char *path)
+{
+    const char *shown = shown_path(call->arena, path ? path : document_path(document));
+    document_end_step(document);
+    document_settle(document, NULL);
+    const bool is_needed =
+        path && (document_is_modified(document) || !given(call, OPTION_IN_PLACE));
+    if (is_needed && !document_save_copy(document, path, &call->error)) {
+        call->out.text.size = 0;
+        (void)cannot_write(call, path);
+        return trouble(call);
+    }
+    const char *resealed = document_resealed(call->arena, document);
+    if (resealed)
+        print(&call->out, "%s: recomputed %s\n", shown, resealed);
+    if (document_voids_signature(document)) {
+        print_place(&call->out, shown, (struct range){0}, 0);
+        print_styled(&call->out, STYLE_WARNING, " warning:");
+        print(&call->out, " this change voids the image's signature; it must be signed again\n");
+    }
+    print_findings(&call->out, shown, document_image(document), SEVERITY_WARNING);
+    print_verdict(&call->out, path ? shown : text_format(call->arena, "%s (as it would be)", shown),
+                  document_image(document));
+    return status_of(document_image(document), false);
+}
+
+enum status deliver(struct invocation *call, struct bytes content, bool is_raw)
+{
+    const char *path = option_text(call, OPTION_OUTPUT);
+    const char *shown = shown_path(call->arena, path);
+    const struct image *image =
+        is_raw ? NULL
+               : image_parse(call->arena, content,
+                             &(struct parse_options){.config = call->parsing.config});
+    if (!write_output(call, path, content))
+        return trouble(call);
+    if (text_equal(path, "-"))
+        call->out.stream = stderr;
+    if (image) {
+        print_findings(&call->out, shown, image, SEVERITY_WARNING);
+        print_verdict(&call->out, shown, image);
+    } else if (!text_equal(path, "-")) {
+        print(&call->out, "%s: %s\n", shown, text_count(call->arena, content.size, "byte"));
+    }
+    return STATUS_OK;
+}

@@ -1,0 +1,112 @@
+/* Shell completion. The scripts in data/completions only ask here, so they cannot fall behind. */
+#include "cli/cli.h"
+
+#include "fwloupe/convert.h"
+
+struct completion {
+    struct invocation *call;
+    const char *typed;
+    const char *lead; /* "--option=" in front of a value, or "" */
+};
+
+static void offer(const struct completion *completion, const char *word)
+{
+    if (text_after(word, completion->typed))
+        print(&completion->call->out, "%s%s\n", completion->lead, word);
+}
+
+static void offer_words(const struct completion *completion, const char *words)
+{
+    const struct strings list = text_split(completion->call->arena, words, ' ');
+    for (size_t i = 0; i < list.count; i++)
+        offer(completion, list.items[i]);
+}
+
+static void offer_codes(const struct completion *completion)
+{
+    for (enum finding_code code = 0; code < CODE_COUNT; code++)
+        offer(completion, catalogue_entry(code)->name);
+}
+
+/* Returns whether a file's name would do. */
+static bool offer_values(const struct completion *completion, enum option_id option)
+{
+    if (option == OPTION_IGNORE || option == OPTION_ONLY)
+        offer_codes(completion);
+    for (const struct choice *family = family_choices(); option == OPTION_FAMILY && family->name;
+         family++)
+        offer(completion, family->name);
+    for (size_t i = 0; option == OPTION_TO && convert_format_at(i); i++)
+        offer(completion, convert_format_at(i));
+    for (size_t i = 0; option == OPTION_FORMAT && format_name_at(i); i++)
+        offer(completion, format_name_at(i));
+    if (option == OPTION_COLOR)
+        offer_words(completion, "auto always never");
+    if (option == OPTION_EXPECT)
+        offer_words(completion, "family= chip= board= version= device_id= kind=");
+    return option == OPTION_OUTPUT || option == OPTION_CONFIG || option == OPTION_JUNIT;
+}
+
+/* The option that this word names, if it takes a value; else OPTION_COUNT. */
+static enum option_id option_with_value(const char *word)
+{
+    const char *name = text_after(word, "--");
+    for (enum option_id option = 0; option < OPTION_COUNT; option++) {
+        const struct option_spec *spec = option_spec(option);
+        if (spec->value &&
+            (name ? text_equal(name, spec->name)
+                  : word[0] == '-' && spec->letter && word[1] == spec->letter && !word[2]))
+            return option;
+    }
+    return OPTION_COUNT;
+}
+
+static bool complete(struct invocation *call, const struct command *command, const char *previous,
+                     const char *typed)
+{
+    struct completion completion = {call, typed, ""};
+    const struct strings halves = text_split(call->arena, typed, '=');
+    if (option_with_value(previous) != OPTION_COUNT)
+        return offer_values(&completion, option_with_value(previous));
+    if (halves.count == 2 && option_with_value(halves.items[0]) != OPTION_COUNT) {
+        completion = (struct completion){call, halves.items[1],
+                                         text_format(call->arena, "%s=", halves.items[0])};
+        return offer_values(&completion, option_with_value(halves.items[0]));
+    }
+    for (enum option_id option = 0; typed[0] == '-' && option < OPTION_COUNT; option++)
+        if (command_takes(command ? command : &command_open, option))
+            offer(&completion, text_format(call->arena, "--%s", option_spec(option)->name));
+    for (size_t i = 0; !command && command_at(i); i++)
+        offer(&completion, command_at(i)->name);
+    if (command == &command_explain) {
+        offer_codes(&completion);
+        offer(&completion, "families");
+    }
+    return typed[0] != '-' && command != &command_explain;
+}
+
+static enum status run(struct invocation *call)
+{
+    const struct strings *words = &call->operands;
+    const struct command *command = NULL;
+    for (size_t i = 0; i + 1 < words->count && !command; i++)
+        command = command_named(words->items[i]);
+    if (complete(call, command, words->count > 1 ? words->items[words->count - 2] : "",
+                 words->count ? *LIST_LAST(*words) : ""))
+        print(&call->out, ":files\n");
+    return STATUS_OK;
+}
+
+const struct command command_complete = {
+    "complete",
+    "list completions, for the shell",
+    "-- WORD...",
+    "Given the words of a command line, prints what the last one could become, and a last line "
+    ":files if it could be a file's name. "
+    "The completion scripts for bash, zsh and fish call this.",
+    "complete -- check --ignore uf2.",
+    0,
+    0,
+    SIZE_MAX,
+    run,
+};

@@ -1,0 +1,249 @@
+#include "cli/cli.h"
+#include "cli/json.h"
+
+#include "fwloupe/diff.h"
+
+enum {
+    SHOWN_ROWS = 12,
+    SHOWN_DELTAS = 3,
+    SHOWN_COMPARISONS = 32,
+    SHOWN_FIELDS = 64
+};
+
+static void print_side(struct output *out, const struct comparison *comparison, uint64_t address,
+                       bool is_left)
+{
+    struct hex_row row = hex_row_read(is_left ? comparison->left.map : comparison->right.map,
+                                      address, (struct span){address, ROW_BYTES});
+    for (size_t i = 0; i < ROW_BYTES; i++)
+        row.styles[i] = differences_hold(&comparison->unexplained, address + i)
+                            ? (is_left ? STYLE_ERROR : STYLE_GOOD)
+                        : differences_hold(&comparison->differences, address + i) ? STYLE_NOTE
+                                                                                  : STYLE_PLAIN;
+    row.address += is_left ? 0 : (uint64_t)comparison->shift;
+    print(out, "%s ", is_left ? "-" : "+");
+    print_hex_row(out, &row);
+}
+
+/* Without colour, something must still point at the bytes. */
+static void print_pointers(struct output *out, const struct comparison *comparison,
+                           uint64_t address)
+{
+    enum {
+        INDENT = 10
+    };
+    struct buffer line = {out->text.arena};
+    for (size_t i = 0; i < ROW_BYTES; i++)
+        text_append(&line, "%s%s", i % (ROW_BYTES / 2) ? " " : "  ",
+                    differences_hold(&comparison->unexplained, address + i) ? "^^" : "  ");
+    line.size -= bytes_trailing(buffer_bytes(&line), ' ');
+    print(out, "%*s%s\n", INDENT, "", text_string(&line));
+}
+
+static void print_differences(struct output *out, const struct comparison *comparison)
+{
+    const struct differences *list = &comparison->unexplained;
+    uint64_t reached = 0;
+    size_t index = 0;
+    for (size_t shown = 0; shown < SHOWN_ROWS && index < list->count; shown++) {
+        const struct difference *difference = &list->items[index];
+        const uint64_t start = MAX(reached, difference->span.address);
+        if (difference->kind == DIFFERENCE_CHANGED) {
+            const uint64_t row = start - start % ROW_BYTES;
+            print_side(out, comparison, row, true);
+            print_side(out, comparison, row, false);
+            if (!out->has_color)
+                print_pointers(out, comparison, row);
+            reached = row + ROW_BYTES;
+        } else {
+            const bool is_left = difference->kind == DIFFERENCE_LEFT_ONLY;
+            print(out, "%s %08" PRIx64 "  %s only on the %s\n", is_left ? "-" : "+",
+                  difference->span.address + (is_left ? 0 : (uint64_t)comparison->shift),
+                  text_count(out->text.arena, difference->span.size, "byte"),
+                  is_left ? "left" : "right");
+            reached = span_end(difference->span);
+        }
+        index = differences_index(list, reached);
+    }
+    if (index < list->count)
+        print(out, "and more in %s, up to 0x%08" PRIx64 "; --json lists them all\n",
+              text_count(out->text.arena, list->count - index, "range"),
+              span_end(LIST_LAST(*list)->span) - 1);
+}
+
+static void print_other_deltas(struct output *out, const struct comparison *comparison)
+{
+    struct buffer text = {out->text.arena};
+    for (size_t i = 0, shown = 0; i < comparison->deltas.count && shown < SHOWN_DELTAS; i++) {
+        const struct delta *delta = &comparison->deltas.items[i];
+        if (delta->words > 1 && delta->value != comparison->relocation.value &&
+            shown++ < SHOWN_DELTAS)
+            text_append_item(&text, "%" PRIu64 " words by %s", delta->words,
+                             text_difference(text.arena, (uint32_t)delta->value));
+    }
+    if (text.size > 0)
+        print(out, "Differences that recur: %s\n", text_string(&text));
+}
+
+static void print_comparison(struct invocation *call, const struct comparison *comparison,
+                             const char *const paths[2])
+{
+    struct output *out = &call->out;
+    const char *alignment = comparison_alignment(call->arena, comparison);
+    print_styled(out, STYLE_STRONG, "%s", comparison_summary(call->arena, comparison));
+    print(out, "\n- %s: %s\n+ %s: %s\n", paths[0], comparison->left.name, paths[1],
+          comparison->right.name);
+    if (alignment)
+        print(out, "Note: %s.\n", alignment);
+    print_other_deltas(out, comparison);
+    if (comparison->unexplained.count > 0)
+        print(out, "\n%s", comparison->relocation.words > 0 ? "Not explained by the move:\n" : "");
+    print_differences(out, comparison);
+}
+
+static void print_fields(struct output *out, const struct diff *diff)
+{
+    for (size_t i = 0; i < MIN(diff->fields.count, SHOWN_FIELDS); i++) {
+        const struct field_difference *field = &diff->fields.items[i];
+        print(out, "  %-20s ", field->name);
+        print_styled(out, STYLE_ERROR, "%s", field->left ? field->left : "(none)");
+        print(out, " -> ");
+        print_styled(out, STYLE_GOOD, "%s", field->right ? field->right : "(none)");
+        print(out, "\n");
+    }
+    if (diff->fields.count > SHOWN_FIELDS)
+        print(out, "  and %zu more; --json lists them all\n", diff->fields.count - SHOWN_FIELDS);
+}
+
+static void print_text(struct invocation *call, const struct diff *diff, const char *const paths[2])
+{
+    struct output *out = &call->out;
+    size_t shown = 0;
+    size_t same = 0;
+    LIST_EACH (const struct comparison, comparison, diff->comparisons) {
+        const bool is_shown =
+            comparison->differences.count > 0 || (diff->is_equal && diff->comparisons.count == 1);
+        same += !is_shown;
+        if (is_shown && shown++ < SHOWN_COMPARISONS) {
+            print(out, "%s", shown > 1 ? "\n" : "");
+            print_comparison(call, comparison, paths);
+        }
+    }
+    if (shown > SHOWN_COMPARISONS)
+        print(out, "\nand %zu more targets that differ\n", shown - SHOWN_COMPARISONS);
+    if (shown == 0) {
+        print_styled(out, STYLE_STRONG, "both hold the same %s%s", same == 1 ? "image" : "data",
+                     diff->is_equal ? ""
+                                    : text_format(call->arena, ", but %s",
+                                                  diff->fields.count == 1 ? "a field differs"
+                                                                          : "fields differ"));
+        print(out, "\n");
+        if (diff->comparisons.count == 1 && diff->comparisons.items[0].shift)
+            print(out, "Note: %s.\n", comparison_alignment(call->arena, diff->comparisons.items));
+    } else if (same > 0) {
+        print(out, "\nThe other %s the same.\n",
+              same == 1 ? "target is" : text_format(call->arena, "%zu targets are", same));
+    }
+    if (diff->fields.count > 0 && shown > 0)
+        print(out, "\nFields:\n");
+    print_fields(out, diff);
+}
+
+static json_t *json_overview(struct arena *arena, const struct diff *diff)
+{
+    struct strings summaries = {0};
+    LIST_EACH (const struct comparison, comparison, diff->comparisons)
+        LIST_PUSH(arena, summaries, comparison_summary(arena, comparison));
+    json_t *deltas = json_array();
+    json_t *fields = json_array();
+    json_t *pairs = json_array();
+    uint64_t changed = 0;
+    for (size_t i = 0; i < diff->deltas.count; i++)
+        deltas = json_with_item(deltas, json_pack("{sI sI}", "delta",
+                                                  (json_int_t)diff->deltas.items[i].value, "words",
+                                                  (json_int_t)diff->deltas.items[i].words));
+    LIST_EACH (const struct field_difference, field, diff->fields)
+        fields = json_with_item(fields, json_pack("{ss ss? ss?}", "name", field->name, "left",
+                                                  field->left, "right", field->right));
+    for (size_t i = 0; i < summaries.count; i++) {
+        const struct comparison *comparison = &diff->comparisons.items[i];
+        changed += comparison->bytes[DIFFERENCE_CHANGED];
+        pairs = json_with_item(pairs, json_pack("{ss ss sI ss}", "left", comparison->left.name,
+                                                "right", comparison->right.name, "shift",
+                                                (json_int_t)comparison->shift, "summary",
+                                                summaries.items[i]));
+    }
+    json_t *object =
+        json_pack("{sb sI}", "equal", diff->is_equal, "changed_bytes", (json_int_t)changed);
+    return json_with(json_with(json_with(object, "deltas", deltas), "fields", fields), "pairs",
+                     pairs);
+}
+
+/* The ranges hold no text, and there can be millions. */
+static void print_as_json(struct invocation *call, const struct diff *diff)
+{
+    const char *separator = "";
+    print_json_opening(&call->out, json_overview(call->arena, diff), "ranges");
+    for (size_t pair = 0; pair < diff->comparisons.count; pair++) {
+        const char *tail =
+            diff->comparisons.count > 1 ? text_format(call->arena, ", \"pair\": %zu", pair) : "";
+        LIST_EACH (const struct difference, difference, diff->comparisons.items[pair].differences) {
+            print(&call->out,
+                  "%s{\"address\": %" PRIu64 ", \"size\": %" PRIu64 ", \"kind\": \"%s\"%s}",
+                  separator, difference->span.address, difference->span.size,
+                  difference_kind_name(difference->kind), tail);
+            separator = ", ";
+        }
+    }
+    print(&call->out, "]}\n");
+}
+
+static const struct image *open_side(struct invocation *call, const char *path)
+{
+    call->parsing.leaves_raw_unnamed = true;
+    const struct document *document = open_input(call, path, SURVEY_NONE);
+    const struct image *image = document ? document_image(document) : NULL;
+    const size_t errors =
+        image ? image_count(image, SEVERITY_ERROR) - image->tallies[CODE_FILE_UNRECOGNIZED].total
+              : 0;
+    if (errors > 0)
+        tell("warning: %s has %s, and is compared as far as it can be read",
+             shown_path(call->arena, path), text_count(call->arena, errors, "error"));
+    return image;
+}
+
+static enum status run(struct invocation *call)
+{
+    const char *const paths[] = {shown_path(call->arena, call->operands.items[0]),
+                                 shown_path(call->arena, *LIST_LAST(call->operands))};
+    struct diff_request request = {open_side(call, call->operands.items[0]), NULL,
+                                   option_text(call, OPTION_LEFT), option_text(call, OPTION_RIGHT),
+                                   given(call, OPTION_JSON)};
+    if (request.left && call->operands.count == 2)
+        request.right = open_side(call, call->operands.items[1]);
+    const bool is_open = request.left && (request.right || call->operands.count == 1);
+    const struct diff *diff = is_open ? diff_compute(call->arena, &request, &call->error) : NULL;
+    if (!diff)
+        return trouble(call);
+    if (given(call, OPTION_JSON))
+        print_as_json(call, diff);
+    else
+        print_text(call, diff, paths);
+    return diff->is_equal ? STATUS_OK : STATUS_FAULT;
+}
+
+const struct command command_diff = {
+    "diff",
+    "compare OTA1 with OTA2, or any two images",
+    "[OPTION]... FILE [FILE2]",
+    "Compares what would be written to the device, so the formats may differ. With one file it "
+    "compares its natural pair: "
+    "OTA1 and OTA2, two app slots, or V1 and V2. Words that moved by one distance are summed up, "
+    "and the rest is shown. "
+    "Exits with 0 if equal, 1 if different.",
+    "diff firmware.uf2\ndiff app.uf2 app.hex\ndiff universal.hex v2.hex --left v2",
+    TAKES(JSON) | TAKES(LEFT) | TAKES(RIGHT),
+    1,
+    2,
+    run,
+};

@@ -1,0 +1,78 @@
+#include "cli/cli.h"
+
+static void mark_findings(const struct image *image, const struct map *map, struct hex_row *row)
+{
+    struct range place;
+    for (size_t i = 0; i < ROW_BYTES; i++)
+        if (map_locate(map, row->address + i, &place))
+            row->styles[i] = style_of(image_severity_at(image, place));
+}
+
+static void print_memory(struct output *out, const struct image *image, const struct map *map,
+                         struct span within)
+{
+    uint64_t reached = 0;
+    bool has_rows = false;
+    for (size_t i = map_span_index(map, within.address); i < map->spans.count; i++) {
+        const struct span span = span_intersect(map->spans.items[i], within);
+        const uint64_t first = span.address - span.address % ROW_BYTES;
+        if (span.size == 0)
+            return;
+        if (has_rows && first > reached) {
+            print_styled(out, STYLE_FAINT, "          hole of %" PRIu64 " bytes",
+                         span.address - span_end(map->spans.items[i - 1]));
+            print(out, "\n");
+        }
+        for (reached = MAX(reached, first); reached < span_end(span) && !out->failure;
+             reached += ROW_BYTES) {
+            struct hex_row row = hex_row_read(map, reached, within);
+            if (out->has_color && image->findings.count > 0)
+                mark_findings(image, map, &row);
+            print_hex_row(out, &row);
+        }
+        has_rows = true;
+    }
+}
+
+static enum status run(struct invocation *call)
+{
+    struct span within = {0, UINT64_MAX};
+    const struct document *document = option_span(call, OPTION_RANGE, &within)
+                                          ? open_input(call, call->operands.items[0], SURVEY_NONE)
+                                          : NULL;
+    if (!document)
+        return trouble(call);
+    const struct image *image = document_image(document);
+    const struct map *map = image->file_map;
+    const bool has_memory = image->targets.count > 1 ||
+                            (image->targets.count == 1 && image->targets.items[0]->map.size > 0);
+    if (has_memory || given(call, OPTION_TARGET)) {
+        const struct target *target =
+            image_find_target(call->arena, image, option_text(call, OPTION_TARGET), &call->error);
+        if (!target)
+            return trouble(call);
+        map = &target->map;
+    } else if (image->file.size > 0) {
+        tell("the file writes nothing to a device's memory, so these are its own bytes");
+    }
+    const size_t first = map_span_index(map, within.address);
+    if (given(call, OPTION_RANGE) &&
+        (first == map->spans.count || span_intersect(map->spans.items[first], within).size == 0))
+        tell("there is no data in that range");
+    print_memory(&call->out, image, map, within);
+    return STATUS_OK;
+}
+
+const struct command command_dump = {
+    "dump",
+    "print a target's memory in hex",
+    "[OPTION]... FILE",
+    "Prints the memory that a file would write, by address. Bytes that the file does not hold show "
+    "as --. "
+    "With --format raw it prints the file's own bytes.",
+    "dump app.uf2 --range 0x10000000+256\ndump universal.hex --target v2 | less",
+    TAKES(TARGET) | TAKES(RANGE),
+    1,
+    1,
+    run,
+};

@@ -1,0 +1,203 @@
+#include "cli/cli.h"
+
+#include "fwloupe/memory.h"
+
+#include <string.h>
+
+enum {
+    LONGEST_NAME = 200,
+    MOST_FILES = 10000
+};
+
+struct export
+{
+    const char *name;
+    struct buffer content;
+};
+
+struct exports {
+    struct export *items;
+    size_t count;
+    size_t capacity;
+};
+
+/* A name from a file must stay inside the folder, whatever it says. */
+static const char *confined(struct arena *arena, const char *name)
+{
+    const struct strings pieces = text_split(arena, name, '/');
+    struct buffer path = {arena};
+    for (size_t i = 0; i < pieces.count; i++) {
+        const char *piece = pieces.items[i];
+        if (*piece)
+            text_append(&path, "%s%s%.*s", path.size ? "/" : "",
+                        piece[strspn(piece, ".")] ? "" : "_", LONGEST_NAME, piece);
+    }
+    return path.size ? text_safe(arena, buffer_bytes(&path)) : "_";
+}
+
+/* Also true where one name is a folder in the other. */
+static bool collides(const struct exports *exports, const char *name)
+{
+    LIST_EACH (const struct export, other, *exports) {
+        const char *rest = text_after(other->name, name);
+        rest = rest ? rest : text_after(name, other->name);
+        if (rest && (*rest == '\0' || *rest == '/'))
+            return true;
+    }
+    return false;
+}
+
+static bool add_export(struct invocation *call, struct exports *exports, const char *name,
+                       const struct map *map, struct span span, uint8_t fill)
+{
+    struct export export = {confined(call->arena, name), {call->arena}};
+    uint64_t total = span.size;
+    LIST_EACH (const struct export, other, *exports)
+        total += other->content.size;
+    if (exports->count == MOST_FILES || total > 4 * (uint64_t)FILE_SIZE_LIMIT)
+        return FAIL(
+            &call->error,
+            "--all writes at most %d files and 2 GiB; pick what you need with --part or --target",
+            MOST_FILES);
+    for (size_t copy = 2; collides(exports, export.name); copy++)
+        export.name =
+            text_format(call->arena, "%zu-%s", exports->count + copy, confined(call->arena, name));
+    if (!memory_export(map, span, fill, &export.content, &call->error))
+        return FAIL(&call->error, "%s: %s", name, call->error.message);
+    LIST_PUSH(call->arena, *exports, export);
+    return true;
+}
+
+/* A memory too sparse for one file gets one for each range. */
+static bool add_target(struct invocation *call, struct exports *exports,
+                       const struct target *target, uint8_t fill)
+{
+    const struct span bounds = map_bounds(&target->map);
+    if (bounds.size - target->map.size <= MEMORY_FILL_LIMIT)
+        return bounds.size == 0 ||
+               add_export(call, exports, text_format(call->arena, "%s.bin", target->name),
+                          &target->map, bounds, fill);
+    LIST_EACH (const struct span, span, target->map.spans)
+        if (!add_export(
+                call, exports,
+                text_format(call->arena, "%s@0x%08" PRIx64 ".bin", target->name, span->address),
+                &target->map, *span, fill))
+            return false;
+    return true;
+}
+
+static bool is_a_part(const struct image *image, const struct target *target)
+{
+    LIST_EACH (const struct part, part, image->parts)
+        if (part->map == &target->map || text_equal(part->name, target->name))
+            return true;
+    return false;
+}
+
+static bool extract_all(struct invocation *call, const struct image *image, uint8_t fill)
+{
+    const char *folder = option_text(call, OPTION_OUTPUT);
+    struct exports exports = {0};
+    if (text_equal(folder, "-"))
+        return FAIL(&call->error, "--all needs a folder for -o");
+    LIST_EACH (const struct part, part, image->parts)
+        if (!add_export(call, &exports, part->name, part->map, part->span, fill))
+            return false;
+    for (size_t i = 0; i < image->targets.count; i++)
+        if (!is_a_part(image, image->targets.items[i]) &&
+            !add_target(call, &exports, image->targets.items[i], fill))
+            return false;
+    LIST_EACH (const struct export, export, exports) {
+        const char *path = path_join(call->arena, folder, export->name);
+        if (!file_make_parents(call->arena, path, &call->error))
+            return FAIL(&call->error, "cannot make the folder for %s: %s", path,
+                        call->error.message);
+        if (!write_output(call, path, buffer_bytes(&export->content)))
+            return false;
+        print(&call->out, "%s: %s\n", shown_path(call->arena, path),
+              text_count(call->arena, export->content.size, "byte"));
+    }
+    return exports.count > 0 || FAIL(&call->error, "the file has no parts and no targets");
+}
+
+static bool choose_target(struct invocation *call, const struct image *image, struct part *chosen)
+{
+    const struct target *target =
+        image_find_target(call->arena, image, option_text(call, OPTION_TARGET), &call->error);
+    if (!target)
+        return image->parts.count > 0 && !given(call, OPTION_TARGET) &&
+               FAIL(&call->error, "%s; or take a --part", call->error.message);
+    *chosen = (struct part){target->name, &target->map, map_bounds(&target->map)};
+    if (!option_span(call, OPTION_RANGE, &chosen->span))
+        return false;
+    const size_t first = map_span_index(chosen->map, chosen->span.address);
+    return (first < chosen->map->spans.count &&
+            span_intersect(chosen->map->spans.items[first], chosen->span).size > 0) ||
+           FAIL(&call->error, "%s has no data%s", target->name,
+                given(call, OPTION_RANGE) ? " in that range" : "");
+}
+
+static bool extract_one(struct invocation *call, const struct image *image, uint8_t fill)
+{
+    const char *path = option_text(call, OPTION_OUTPUT);
+    struct buffer content = {call->arena};
+    struct part memory;
+    const struct part *part =
+        given(call, OPTION_PART)
+            ? image_find_part(call->arena, image, option_text(call, OPTION_PART), &call->error)
+        : choose_target(call, image, &memory) ? &memory
+                                              : NULL;
+    if (!part || !memory_export(part->map, part->span, fill, &content, &call->error) ||
+        !write_output(call, path, buffer_bytes(&content)))
+        return false;
+    if (!text_equal(path, "-"))
+        print(&call->out, "%s: %s of %s%s\n", shown_path(call->arena, path),
+              text_count(call->arena, content.size, "byte"), part->name,
+              part == &memory
+                  ? text_format(call->arena, ", from address 0x%08" PRIx64, part->span.address)
+                  : "");
+    return true;
+}
+
+static bool check_usage(struct invocation *call)
+{
+    if (given(call, OPTION_ALL) + given(call, OPTION_PART) +
+            (given(call, OPTION_TARGET) || given(call, OPTION_RANGE)) >
+        1)
+        return FAIL(&call->error, "choose one of --target (with --range), --part and --all");
+    return given(call, OPTION_OUTPUT) || FAIL(&call->error, "say where to write, with -o OUT");
+}
+
+static enum status run(struct invocation *call)
+{
+    uint8_t fill = 0;
+    const enum survey survey =
+        given(call, OPTION_ALL) || given(call, OPTION_PART) ? SURVEY_ALL : SURVEY_NONE;
+    const struct document *document = check_usage(call) && option_fill(call, &fill)
+                                          ? open_input(call, call->operands.items[0], survey)
+                                          : NULL;
+    if (!document)
+        return trouble(call);
+    if (!accept_input(call, document))
+        return STATUS_FAULT;
+    return (given(call, OPTION_ALL) ? extract_all : extract_one)(call, document_image(document),
+                                                                 fill)
+               ? STATUS_OK
+               : trouble(call);
+}
+
+const struct command command_extract = {
+    "extract",
+    "write a target or a part to a file",
+    "FILE [--target NAME | --part NAME | --all] -o OUT",
+    "Writes a target as a flat binary from its lowest address, or a part such as an app in a flash "
+    "image. "
+    "It fills at most 16 MiB of holes; --range picks a stretch of a sparse memory.",
+    "extract firmware.uf2 --target ota2 -o ota2.bin\nextract flash.bin --part app0 -o "
+    "app.bin\nextract microbit.hex --all -o project/",
+    TAKES(TARGET) | TAKES(RANGE) | TAKES(FILL) | TAKES(PART) | TAKES(ALL) | TAKES(FORCE) |
+        TAKES(OUTPUT),
+    1,
+    1,
+    run,
+};

@@ -1,0 +1,60 @@
+#include "cli/cli.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+
+struct program {
+    int count;
+    char **arguments;
+    struct invocation call;
+    enum status status;
+};
+
+static enum status dispatch(struct invocation *call, int count, char **arguments)
+{
+    /* Its operands are another command line, options and all. */
+    if (count > 1 && text_equal(arguments[1], command_complete.name) &&
+        (count < 3 || text_equal(arguments[2], "--"))) {
+        for (int i = 3; i < count; i++)
+            LIST_PUSH(call->arena, call->operands, arguments[i]);
+        return command_complete.run(call);
+    }
+    if (!parse_arguments(call, count, arguments))
+        return trouble(call);
+    if (given(call, OPTION_VERSION))
+        print(&call->out, "fwloupe %s\n", PACKAGE_VERSION);
+    else if (given(call, OPTION_HELP))
+        print_help(call);
+    else
+        return prepare_invocation(call) ? call->command->run(call) : trouble(call);
+    return STATUS_OK;
+}
+
+static void run(void *context)
+{
+    struct program *program = context;
+    program->status = dispatch(&program->call, program->count, program->arguments);
+}
+
+int main(int count, char **arguments)
+{
+    /* A closed pipe or a size limit should fail a write, not end the program in the middle of it.
+     */
+    (void)signal(SIGPIPE, SIG_IGN);
+    (void)signal(SIGXFSZ, SIG_IGN);
+
+    struct arena *arena = arena_create();
+    struct program program = {count, arguments, {arena, .out = {{arena}, .stream = stdout}}};
+    if (!arena || arena_run(arena, run, &program, NULL) != ARENA_DONE) {
+        tell("out of memory");
+        program.status = STATUS_TROUBLE;
+    } else if (!output_flush(&program.call.out)) {
+        /* A reader such as `head` that has seen enough needs no comment. */
+        if (program.call.out.failure != EPIPE)
+            tell("standard output: %s", strerror(program.call.out.failure));
+        program.status = STATUS_TROUBLE;
+    }
+    arena_destroy(arena);
+    return (int)program.status;
+}

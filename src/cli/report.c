@@ -1,0 +1,56 @@
+#include "cli/output.h"
+
+void print_place(struct output *out, const char *path, struct range place, size_t line)
+{
+    if (line > 0)
+        print_styled(out, STYLE_STRONG, "%s:%zu:", path, line);
+    else if (place.length > 0)
+        print_styled(out, STYLE_STRONG, "%s:0x%zx:", path, place.offset);
+    else
+        print_styled(out, STYLE_STRONG, "%s:", path);
+}
+
+static void print_advice(struct output *out, const struct finding *finding)
+{
+    const struct catalogue_entry *entry = catalogue_entry(finding->code);
+    const enum repair_kind repair = finding_repair_kind(finding);
+    const char *remedy = repair == REPAIR_SAFE ? "`fwloupe fix` repairs it."
+                         : repair == REPAIR_RESEAL
+                             ? "If the data is right, `fwloupe fix --reseal` recomputes the value."
+                         : entry->repair == REPAIR_NONE ? entry->remedy
+                                                        : "This one has no safe repair.";
+    print(out, "    %s %s\n", entry->symptom, remedy);
+}
+
+void print_findings(struct output *out, const char *path, const struct image *image,
+                    enum severity least)
+{
+    bool is_explained[CODE_COUNT] = {false};
+    for (size_t i = 0; i < image->findings.count; i++) {
+        const struct finding *finding = image->findings.items[i];
+        const enum severity severity = finding_severity(finding);
+        if (severity < least)
+            continue;
+        print_place(out, path, finding->place, finding->line);
+        print_styled(out, style_of(severity), " %s:", severity_name(severity));
+        print(out, " %s [%s]\n", finding->message, catalogue_entry(finding->code)->name);
+        if (severity > SEVERITY_NOTE && !is_explained[finding->code])
+            print_advice(out, finding);
+        is_explained[finding->code] = true;
+    }
+    for (enum finding_code code = 0; code < CODE_COUNT; code++)
+        if (image->tallies[code].unlisted && catalogue_entry(code)->severity >= least)
+            print(out, "%s: %zu more findings of this kind are not listed [%s]\n", path,
+                  image->tallies[code].unlisted->count, catalogue_entry(code)->name);
+}
+
+void print_verdict(struct output *out, const char *path, const struct image *image)
+{
+    const enum style style = image_count(image, SEVERITY_ERROR)     ? STYLE_ERROR
+                             : image_count(image, SEVERITY_WARNING) ? STYLE_WARNING
+                                                                    : STYLE_GOOD;
+    print_place(out, path, (struct range){0}, 0);
+    print(out, " %s: ", image->summary);
+    print_styled(out, style, "%s", image_verdict(out->text.arena, image));
+    print(out, "\n");
+}

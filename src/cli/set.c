@@ -1,0 +1,115 @@
+#include "cli/cli.h"
+
+#include "fwloupe/repair.h"
+
+#include <string.h>
+
+static bool check_usage(struct invocation *call)
+{
+    const bool has_data = given(call, OPTION_HEX) || given(call, OPTION_TEXT);
+    /* --field takes as many assignments as follow it. */
+    for (size_t i = 1; i < call->operands.count; i++) {
+        if (!given(call, OPTION_FIELD) || !strchr(call->operands.items[i], '='))
+            return FAIL(&call->error,
+                        "'%s' is one argument too many; put bytes that have spaces in quotes",
+                        call->operands.items[i]);
+        LIST_PUSH(call->arena, call->values[OPTION_FIELD], call->operands.items[i]);
+    }
+    if (given(call, OPTION_OFFSET) + given(call, OPTION_ADDRESS) + given(call, OPTION_FIELD) != 1)
+        return FAIL(&call->error,
+                    "say what to change, with one of --offset, --address and --field");
+    if (given(call, OPTION_TARGET) && !given(call, OPTION_ADDRESS))
+        return FAIL(&call->error, "--target goes with --address");
+    if (given(call, OPTION_FIELD))
+        return !has_data || FAIL(&call->error,
+                                 "--field takes its value as NAME=VALUE, not from --hex or --text");
+    return given(call, OPTION_HEX) != given(call, OPTION_TEXT) ||
+           FAIL(&call->error, "say what to write, with either --hex or --text");
+}
+
+static bool write_bytes(struct invocation *call, const struct image *image, struct patch *patch)
+{
+    struct buffer data = {call->arena};
+    uint64_t at = 0;
+    if (given(call, OPTION_TEXT))
+        buffer_append(&data, bytes_of(option_text(call, OPTION_TEXT)));
+    else if (!parse_hex_bytes(option_text(call, OPTION_HEX), &data, NULL, &call->error))
+        return false;
+    if (data.size == 0)
+        return FAIL(&call->error, "--text is empty");
+    if (!option_number(call, OPTION_OFFSET, UINT64_MAX, &at) ||
+        !option_number(call, OPTION_ADDRESS, UINT64_MAX, &at))
+        return false;
+    if (given(call, OPTION_OFFSET))
+        return map_write(image->file_map, at, buffer_bytes(&data), patch, &call->error) ||
+               FAIL(&call->error,
+                    "%s at offset 0x%" PRIx64 " would go past the end of the file, at 0x%zx",
+                    text_count(call->arena, data.size, "byte"), at, image->file.size);
+    const struct target *target =
+        image_find_target(call->arena, image, option_text(call, OPTION_TARGET), &call->error);
+    return target && map_write(&target->map, at, buffer_bytes(&data), patch, &call->error);
+}
+
+static bool apply(struct invocation *call, struct document *document, struct patch *patch,
+                  const char *what)
+{
+    const struct image *image = document_image(document);
+    patch_normalize(patch, image->file);
+    print(&call->out, "%s: %s%s\n", shown_path(call->arena, document_path(document)), what,
+          patch_describe(call->arena, image, patch));
+    return document_edit(document, patch, &call->error);
+}
+
+static bool edit(struct invocation *call, struct document *document)
+{
+    struct patch patch = patch_new(call->arena);
+    if (!given(call, OPTION_FIELD))
+        return write_bytes(call, document_image(document), &patch) &&
+               apply(call, document, &patch, "");
+    /* One at a time, since two fields can share a byte. */
+    for (size_t i = 0; i < call->values[OPTION_FIELD].count; i++) {
+        const char *assignment = call->values[OPTION_FIELD].items[i];
+        const char *name = NULL;
+        const char *value = NULL;
+        patch = patch_new(call->arena);
+        if (!split_assignment(call, OPTION_FIELD, assignment, &name, &value) ||
+            !image_set_field(document_image(document), name, value, &patch, &call->error) ||
+            !apply(call, document, &patch,
+                   text_format(call->arena, "%s: ", text_safe(call->arena, bytes_of(assignment)))))
+            return false;
+    }
+    return true;
+}
+
+static enum status run(struct invocation *call)
+{
+    const char *destination = NULL;
+    struct document *document = check_usage(call) && find_destination(call, &destination)
+                                    ? open_input(call, call->operands.items[0], SURVEY_SEALS)
+                                    : NULL;
+    if (!document)
+        return trouble(call);
+    document_set_resealing(document, !given(call, OPTION_NO_RESEAL));
+    if (edit(call, document))
+        return save_result(call, document, destination);
+    call->out.text.size = 0;
+    return trouble(call);
+}
+
+const struct command command_set = {
+    "set",
+    "change bytes or fields, and keep the checksums right",
+    "FILE CHANGE (-o OUT | --in-place)",
+    "CHANGE is --field NAME=VALUE, or a place (--offset or --address) with its new content (--hex "
+    "or --text). "
+    "Checksums that were right follow the change; one that was already wrong stays so. Every other "
+    "byte is kept.",
+    "set boot.bin --field flash_mode=dout flash_size=4MB --in-place\nset app.uf2 --address "
+    "0x10002000 --text secret -o mine.uf2\n"
+    "set app.bin --offset 0x400 --hex ff --no-reseal -o broken.bin",
+    TAKES(TARGET) | TAKES(OFFSET) | TAKES(ADDRESS) | TAKES(HEX) | TAKES(TEXT) | TAKES(FIELD) |
+        TAKES(NO_RESEAL) | TAKES(OUTPUT) | TAKES(IN_PLACE),
+    1,
+    SIZE_MAX,
+    run,
+};

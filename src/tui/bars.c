@@ -1,0 +1,160 @@
+/* The title, the status line, and the footer with its keys, messages and prompts. */
+#include "tui/actions.h"
+
+#include "fwloupe/file.h"
+
+enum {
+    MOST_MESSAGE_LINES = 3
+};
+
+static const char *mode_name(const struct editor *editor)
+{
+    if (editor->typing.is_on)
+        return " EDIT ";
+    return editor->view == VIEW_DIFF     ? " DIFF "
+           : editor->is_selecting        ? " SELECT "
+           : editor->view == VIEW_MEMORY ? " MEMORY "
+                                         : " FILE ";
+}
+
+static void draw_verdict(struct editor *editor, struct pen *pen)
+{
+    const struct image *image = editor_image(editor);
+    enum severity worst = SEVERITY_ERROR;
+    while (worst > SEVERITY_NOTE && image_count(image, worst) == 0)
+        worst--;
+    if (worst == SEVERITY_NOTE)
+        pen_write_right(pen, ROLE_BAR, " sound ");
+    else
+        pen_write_right(pen, role_of_severity_byte(worst),
+                        text_format(editor->frame, " %s ",
+                                    text_count(editor->frame, image_count(image, worst),
+                                               severity_name(worst))));
+}
+
+void draw_title(struct editor *editor)
+{
+    struct pen pen = pen_in(&editor->canvas, editor->layout.title, 0);
+    struct pen background = pen;
+    pen_fill_to(&background, ROLE_BAR, ' ', background.end);
+    if (!editor->document) {
+        pen_write(&pen, ROLE_BAR, " fwloupe");
+        return;
+    }
+    const char *name = shown(editor, file_base_name(document_path(editor->document)));
+    pen_write_right(&pen, editor->typing.is_on ? ROLE_WARNING_BYTE : ROLE_BAR, mode_name(editor));
+    draw_verdict(editor, &pen);
+    if (!document_is_resealing(editor->document))
+        pen_write_right(&pen, ROLE_WARNING_BYTE, " no reseal ");
+    if (editor->options.is_read_only || document_is_modified(editor->document))
+        pen_write_right(&pen, ROLE_BAR,
+                        editor->options.is_read_only ? " read-only " : " modified ");
+    pen_print(&pen, ROLE_BAR, " %s  %s", name,
+              editor->view == VIEW_MEMORY
+                  ? text_format(editor->frame, "%s, target %s", editor_image(editor)->kind->title,
+                                current_target(editor)->name)
+                  : editor_image(editor)->summary);
+}
+
+/* "block 3 > header > magic_1" */
+static const char *whereabouts(const struct editor *editor, const struct image *image,
+                               size_t offset)
+{
+    size_t inner = 0;
+    const struct detail *detail = detail_at_offset(editor->frame, image, offset, &inner);
+    if (!detail)
+        return "";
+    const struct field *field = detail_field_at(detail, inner);
+    const char *area = detail_area_at(detail, inner)->caption;
+    struct buffer text = {editor->frame};
+    text_append(&text, "%s", detail->label);
+    if (detail->areas.count > 1 && !(field && text_equal(area, field->spec.name)))
+        text_append(&text, " > %s", area);
+    if (field)
+        text_append(&text, " > %s", field->spec.name);
+    return text_string(&text);
+}
+
+static const char *values_at_cursor(const struct editor *editor)
+{
+    const struct stretch stretch = selected_stretch(editor);
+    struct buffer text = {editor->frame};
+    uint8_t bytes[sizeof(uint32_t)];
+    if (editor->is_selecting)
+        return text_format(editor->frame, "  %s selected ",
+                           text_count(editor->frame, stretch.span.size, "byte"));
+    /* The characters of a record's header are not its values. */
+    if (!stretch.target && editor_image(editor)->kind->is_text)
+        return "";
+    for (size_t size = 1;
+         size <= sizeof bytes && map_covers(stretch.map, (struct span){stretch.span.address, size});
+         size *= 2) {
+        map_copy(stretch.map, (struct span){stretch.span.address, size}, bytes);
+        text_append(&text, size == sizeof bytes ? "  u%zu 0x%08" PRIx64 : "  u%zu %" PRIu64,
+                    size * 8, load_le(bytes, size));
+    }
+    text_append(&text, " ");
+    return text_string(&text);
+}
+
+static const char *derivation_at_cursor(const struct editor *editor)
+{
+    const struct map *map = editor->view == VIEW_DIFF     ? current_comparison(editor)->right.map
+                            : editor->view == VIEW_MEMORY ? &current_target(editor)->map
+                                                          : NULL;
+    struct derivation derivation;
+    if (!map || !map_derivation(map, editor->cursor, &derivation))
+        return NULL;
+    return text_format(editor->frame, "the patch instruction at offset 0x%zx adds %s",
+                       derivation.offset, text_difference(editor->frame, derivation.added));
+}
+
+void draw_status(struct editor *editor)
+{
+    struct pen pen = pen_in(&editor->canvas, editor->layout.status, 0);
+    size_t offset = cursor_offset(editor);
+    const struct image *image =
+        editor->view == VIEW_DIFF ? diff_image(editor, &offset) : editor_image(editor);
+    const char *derivation = derivation_at_cursor(editor);
+    const char *place = derivation ? derivation : whereabouts(editor, image, offset);
+    const char *values = editor->view == VIEW_DIFF ? "" : values_at_cursor(editor);
+    pen_print(&pen, ROLE_HEADING, " %s 0x%08" PRIx64 "  ",
+              editor->view == VIEW_FILE ? "offset" : "address", editor->cursor);
+    if (pen_room(&pen) - text_width(values) >= (editor->is_selecting ? 0 : text_width(place)))
+        pen_write_right(&pen, ROLE_FAINT, values);
+    pen_write(&pen, derivation ? ROLE_RELOCATED : ROLE_PLAIN, place);
+}
+
+static struct strings message_lines(const struct editor *editor, int width)
+{
+    struct strings lines = {0};
+    if (editor->prompt.answer || editor->message[0])
+        lines =
+            text_wrap(editor->frame, editor->prompt.answer ? editor->prompt.label : editor->message,
+                      width - 2);
+    lines.count = MIN(lines.count, MOST_MESSAGE_LINES);
+    return lines;
+}
+
+int footer_height(const struct editor *editor, int width)
+{
+    return MAX((int)message_lines(editor, width).count + (editor->prompt.accept != NULL), 1);
+}
+
+void draw_footer(struct editor *editor)
+{
+    const struct box box = editor->layout.footer;
+    const struct strings lines = message_lines(editor, box.width);
+    for (size_t i = 0; i < lines.count; i++) {
+        struct pen pen = pen_in(&editor->canvas, box, (int)i);
+        pen_print(&pen, editor->prompt.answer ? ROLE_WARNING : editor->message_role, " %s",
+                  lines.items[i]);
+    }
+    struct pen last = pen_in(&editor->canvas, box, box.height - 1);
+    if (editor->prompt.accept)
+        draw_prompt(editor, (struct box){box.x, last.y, box.width, 1});
+    else if (lines.count == 0 && editor->dialog.title)
+        pen_print(&last, ROLE_KEY, " %s", editor->dialog.hint);
+    else if (lines.count == 0)
+        draw_key_bar(editor, &last);
+}

@@ -1,0 +1,57 @@
+/* Completing a file's name in a prompt. */
+#include "tui/editor.h"
+
+#include "fwloupe/file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const char *expand_path(struct arena *arena, const char *path)
+{
+    const char *home = getenv("HOME");
+    return home && text_after(path, "~/") ? path_join(arena, home, path + 2) : path;
+}
+
+static size_t common_length(const char *a, const char *b, size_t limit)
+{
+    size_t length = 0;
+    while (length < limit && a[length] && a[length] == b[length])
+        length++;
+    while (length > 0 && ((uint8_t)a[length] & 0xc0) == 0x80)
+        length--;
+    return length;
+}
+
+void complete_path(struct editor *editor)
+{
+    struct prompt *prompt = &editor->prompt;
+    const char *start = file_base_name(prompt->text);
+    const char *folder =
+        text_format(editor->frame, "%.*s", (int)(start - prompt->text), prompt->text);
+    const struct folder_entry *match = NULL;
+    struct folder_listing listing;
+    struct buffer names = {editor->frame};
+    struct error error;
+    size_t length = SIZE_MAX;
+    size_t matches = 0;
+    if (!folder_list(editor->frame, *folder ? expand_path(editor->frame, folder) : ".", &listing,
+                     &error)) {
+        complain(editor, &error);
+        return;
+    }
+    LIST_EACH (const struct folder_entry, entry, listing) {
+        if (!text_after(entry->name, start) || (entry->name[0] == '.' && start[0] != '.'))
+            continue;
+        length = common_length(entry->name, match ? match->name : entry->name, length);
+        match = entry;
+        matches++;
+        text_append(&names, "%s%s  ", shown(editor, entry->name), entry->is_folder ? "/" : "");
+    }
+    if (matches != 1)
+        say(editor, ROLE_FAINT, "%s", match ? text_string(&names) : "No file starts like that.");
+    if (match)
+        copy_text(prompt->text, sizeof prompt->text,
+                  text_format(editor->frame, "%s%.*s%s", folder, (int)length, match->name,
+                              matches == 1 && match->is_folder ? "/" : ""));
+    prompt->caret = strlen(prompt->text);
+}

@@ -1,0 +1,218 @@
+/* The input loop. */
+#include "tui/actions.h"
+
+#include <stdio.h>
+#include <time.h>
+
+/* Files above this can take longer than a frame to search, compare or save. */
+#define LARGE_FILE (2 * MIB)
+/* How long findings may hold up the answer to a key. */
+#define QUICK_SETTLING_NS 3000000LL
+
+void say(struct editor *editor, enum role role, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(editor->message, sizeof editor->message, format, arguments);
+    va_end(arguments);
+    editor->message_role = role;
+}
+
+const char *shown(const struct editor *editor, const char *text)
+{
+    return text_safe(editor->frame, bytes_of(text));
+}
+
+void complain(struct editor *editor, const struct error *error)
+{
+    say(editor, ROLE_ERROR, "%s", shown(editor, error->message));
+}
+
+void work_on(struct editor *editor, const char *activity, void (*work)(struct editor *editor))
+{
+    if (editor_image(editor)->file.size <= LARGE_FILE) {
+        work(editor);
+        return;
+    }
+    say(editor, ROLE_NOTE, "%s...", activity);
+    editor->deferred = work;
+}
+
+void editor_adopt(struct editor *editor, struct document *document)
+{
+    document_close(editor->document);
+    document_close(editor->diff.other);
+    editor->document = document;
+    editor->diff = (struct diff_view){editor->diff.arena};
+    editor->view = VIEW_FILE;
+    editor->focus = PANE_HEX;
+    editor->target = editor->finding = editor->open_folds.count = 0;
+    editor->cursor = editor->top = editor->search.hit.size = 0;
+    editor->is_selecting = editor->has_visited_finding = editor->typing.is_on = false;
+    document_survey(document);
+}
+
+static bool open_given_files(struct editor *editor, struct error *error)
+{
+    const struct strings *paths = &editor->options.paths;
+    for (size_t i = 0; i < paths->count; i++) {
+        struct document *document =
+            document_open(editor->arena, paths->items[i], &editor->options.parsing, error);
+        if (!document)
+            return FAIL(error, "%s: %s", paths->items[i], error->message);
+        if (i == 0)
+            editor_adopt(editor, document);
+        else
+            editor->diff.other = document;
+    }
+    if (editor->diff.other && !enter_diff(editor, error))
+        complain(editor, error);
+    return true;
+}
+
+struct editor *editor_new(struct arena *arena, const struct editor_options *options,
+                          struct error *error)
+{
+    struct editor *editor = NEW(arena, struct editor);
+    editor->arena = editor->clipboard.arena = arena;
+    editor->frame = arena_child(arena);
+    editor->drawing = arena_child(arena);
+    editor->search.arena = arena_child(arena);
+    editor->diff.arena = arena_child(arena);
+    editor->dialog.arena = arena_child(arena);
+    editor->options = *options;
+    editor->options.parsing.survey = SURVEY_SEALS;
+    editor->wanted_column = -1;
+    if (options->paths.count == 0 ||
+        (options->paths.count == 1 && file_is_folder(options->paths.items[0])))
+        show_picker(editor, options->paths.count ? options->paths.items[0] : ".");
+    else if (!open_given_files(editor, error))
+        return NULL;
+    return editor;
+}
+
+static void prepare(struct editor *editor)
+{
+    int width = 0;
+    int height = 0;
+    arena_clear(editor->frame);
+    editor->screen->measure(editor->screen->context, &width, &height);
+    lay_out(editor, width, height);
+    if (editor->document && editor->layout.is_usable) {
+        settle_cursor(editor);
+        follow_cursor(editor);
+    }
+}
+
+static void paint(void *context)
+{
+    struct editor *editor = context;
+    prepare(editor);
+    editor->canvas = (struct canvas){0};
+    arena_clear(editor->drawing);
+    editor->canvas = canvas_new(editor->drawing, editor->layout.title.width,
+                                editor->layout.footer.y + editor->layout.footer.height,
+                                editor->screen->has_unicode);
+    draw_all(editor);
+    editor->screen->show(editor->screen->context, &editor->canvas);
+}
+
+struct turn {
+    struct editor *editor;
+    struct event event;
+    const char *farewell;
+};
+
+static void take_event(void *context)
+{
+    struct turn *turn = context;
+    struct editor *editor = turn->editor;
+    const uint32_t key = turn->event.key;
+    if (key == INPUT_HANG_UP) {
+        editor->has_quit = true;
+        turn->farewell = "hung up, and ran out of memory while saving";
+        turn->farewell = rescue_unsaved(editor);
+        return;
+    }
+    if (key == INPUT_RESIZE)
+        return;
+    prepare(editor);
+    editor->message[0] = '\0';
+    if (key == CONTROL('Z'))
+        editor->screen->suspend(editor->screen->context);
+    else if (key == INPUT_CLICK || key == INPUT_WHEEL_UP || key == INPUT_WHEEL_DOWN)
+        take_mouse(editor, turn->event);
+    else
+        take_key(editor, key);
+}
+
+static void do_deferred(void *context)
+{
+    struct editor *editor = context;
+    void (*const work)(struct editor *) = editor->deferred;
+    editor->deferred = NULL;
+    editor->message[0] = '\0';
+    work(editor);
+}
+
+static long long now_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * 1000000000LL + now.tv_nsec;
+}
+
+static bool is_past(void *deadline)
+{
+    return now_ns() > *(const long long *)deadline;
+}
+
+static void settle_quickly(void *context)
+{
+    long long deadline = now_ns() + QUICK_SETTLING_NS;
+    document_settle(((struct editor *)context)->document, &(struct interrupt){is_past, &deadline});
+}
+
+static void settle_until_input(void *context)
+{
+    const struct editor *editor = context;
+    document_settle(editor->document,
+                    &(struct interrupt){editor->screen->has_input, editor->screen->context});
+}
+
+/* Running out of memory costs the one thing that was tried, and never the edits. */
+static bool attempt(struct editor *editor, void (*work)(void *context), void *context)
+{
+    if (arena_run(editor->arena, work, context, NULL) == ARENA_DONE)
+        return true;
+    arena_clear(editor->frame);
+    say(editor, ROLE_ERROR, "There is not enough memory for that. Your edits are kept.");
+    return false;
+}
+
+static bool needs_settling(const struct editor *editor)
+{
+    return editor->document && editor->view != VIEW_DIFF && !editor->deferred &&
+           !document_is_settled(editor->document);
+}
+
+const char *editor_run(struct editor *editor, const struct screen *screen)
+{
+    struct turn turn = {editor};
+    editor->screen = screen;
+    while (!editor->has_quit) {
+        attempt(editor, paint, editor);
+        if (editor->deferred) {
+            attempt(editor, do_deferred, editor);
+            continue;
+        }
+        if (needs_settling(editor) && !screen->has_input(screen->context) &&
+            attempt(editor, settle_until_input, editor) && !needs_settling(editor))
+            continue;
+        turn.event = screen->read(screen->context);
+        attempt(editor, take_event, &turn);
+        if (!editor->has_quit && needs_settling(editor))
+            attempt(editor, settle_quickly, editor);
+    }
+    return turn.farewell;
+}

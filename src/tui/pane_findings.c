@@ -1,0 +1,176 @@
+/* The current finding with its explanation, and with the focus the list of them all. */
+#include "tui/editor.h"
+
+struct paragraphs {
+    struct editor *editor;
+    struct box box;
+    int line;
+};
+
+const struct finding *current_finding(const struct editor *editor)
+{
+    const struct image *image = editor_image(editor);
+    return editor->finding < image->findings.count ? image->findings.items[editor->finding] : NULL;
+}
+
+void findings_follow(struct editor *editor)
+{
+    const struct image *image = editor_image(editor);
+    const size_t offset = cursor_offset(editor);
+    editor->finding = MIN(editor->finding, MAX(image->findings.count, 1) - 1);
+    if (!current_finding(editor) || editor->focus == PANE_FINDINGS)
+        return;
+    /* Until the user picks one, the worst matters most. */
+    for (size_t i = 0; i < image->findings.count && !editor->has_visited_finding; i++)
+        if (finding_severity(image->findings.items[i]) > finding_severity(current_finding(editor)))
+            editor->finding = i;
+    const bool is_placeless = current_finding(editor)->place.length == 0;
+    for (size_t i = 0; i < image->findings.count && !is_placeless &&
+                       !range_holds(current_finding(editor)->place, offset);
+         i++)
+        if (range_holds(image->findings.items[i]->place, offset) &&
+            (editor->has_visited_finding || finding_severity(image->findings.items[i]) >=
+                                                finding_severity(current_finding(editor))))
+            editor->finding = i;
+}
+
+static void visit(struct editor *editor, size_t index)
+{
+    editor->finding = index;
+    editor->has_visited_finding = true;
+    if (current_finding(editor))
+        move_to_offset(editor, current_finding(editor)->place.offset);
+}
+
+void step_finding(struct editor *editor, int direction)
+{
+    enum {
+        WIDEST_CELL = 4
+    };
+    const struct image *image = editor_image(editor);
+    const size_t count = image->findings.count;
+    const size_t offset = cursor_offset(editor);
+    if (count == 0) {
+        say(editor, ROLE_GOOD, "There are no findings.");
+        return;
+    }
+    const struct range place = current_finding(editor)->place;
+    const bool is_there =
+        range_holds((struct range){place.offset, MAX(place.length, WIDEST_CELL)}, offset);
+    size_t next = 0;
+    while (next < count && image->findings.items[next]->place.offset < offset)
+        next++;
+    if (editor->has_visited_finding && is_there)
+        next = editor->finding + (direction > 0);
+    /* The first press goes to the one that the pane already shows. */
+    const bool is_shown_next =
+        !editor->has_visited_finding && direction > 0 && editor->finding >= next;
+    visit(editor,
+          is_shown_next ? editor->finding : (next + (direction > 0 ? 0 : count - 1)) % count);
+}
+
+static void add_paragraph(struct paragraphs *text, enum role role, const char *words)
+{
+    const struct strings lines = text_wrap(text->editor->frame, words, text->box.width - 2);
+    for (size_t i = 0; i < lines.count; i++, text->line++) {
+        struct pen pen = pen_in(&text->editor->canvas, text->box, text->line);
+        const bool is_cut = text->line == text->box.height - 1 && i + 1 < lines.count;
+        pen.x++;
+        pen_write(
+            &pen, role,
+            is_cut ? text_format(text->editor->frame, "%s %s", lines.items[i], lines.items[i + 1])
+                   : lines.items[i]);
+    }
+}
+
+/* Only whole: half a sentence helps nobody. */
+static bool add_if_room(struct paragraphs *text, enum role role, const char *words)
+{
+    const bool fits =
+        text->line + (int)text_wrap(text->editor->frame, words, text->box.width - 2).count <=
+        text->box.height;
+    if (fits)
+        add_paragraph(text, role, words);
+    return fits;
+}
+
+static void explain(struct paragraphs *text, const struct finding *finding)
+{
+    const struct catalogue_entry *entry = catalogue_entry(finding->code);
+    struct arena *arena = text->editor->frame;
+    add_paragraph(text, role_of_severity(entry->severity), finding->message);
+    if (add_if_room(text, ROLE_PLAIN, entry->symptom) &&
+        add_if_room(text, ROLE_FAINT, text_format(arena, "Cause: %s", entry->causes)))
+        add_if_room(text, ROLE_FAINT, text_format(arena, "Remedy: %s", entry->remedy));
+}
+
+static void draw_sound(struct editor *editor)
+{
+    const struct image *image = editor_image(editor);
+    struct paragraphs text = {editor, draw_pane_title(editor, PANE_FINDINGS, "Findings")};
+    add_paragraph(&text, ROLE_GOOD, "No problems found.");
+    add_paragraph(&text, ROLE_PLAIN, image->summary);
+    for (size_t i = 0; i < image->remarks.count; i++)
+        add_if_room(&text, ROLE_FAINT, image->remarks.items[i]);
+}
+
+static int draw_list(struct editor *editor, struct box box)
+{
+    const struct image *image = editor_image(editor);
+    const int height = MIN((int)image->findings.count, MAX(box.height / 2 - 1, 1));
+    const size_t top = first_visible(editor->finding, image->findings.count, height);
+    for (int line = 0; line < height; line++) {
+        const size_t index = top + (size_t)line;
+        const struct finding *finding = image->findings.items[index];
+        const enum role role = index == editor->finding ? ROLE_SELECTED : ROLE_PLAIN;
+        struct pen pen = pen_in(&editor->canvas, box, line);
+        pen.style = (struct cell){.spot = SPOT_FINDINGS,
+                                  .value = (int64_t)index - (int64_t)editor->finding};
+        pen_put(&pen, role_of_severity(finding_severity(finding)),
+                mark_of_severity(finding_severity(finding)));
+        pen_print(&pen, role, " %08zx  %-22s %s", finding->place.offset,
+                  catalogue_entry(finding->code)->name, finding->message);
+        pen_fill_to(&pen, role, ' ', pen.end);
+    }
+    return height + 1;
+}
+
+static void draw(struct editor *editor)
+{
+    static const char *const offers[] = {"", " f repairs ", " f recomputes "};
+    const struct finding *finding = current_finding(editor);
+    if (!finding) {
+        draw_sound(editor);
+        return;
+    }
+    const size_t count = editor_image(editor)->findings.count;
+    const char *title =
+        text_format(editor->frame, "%s %s, %s", severity_name(finding_severity(finding)),
+                    catalogue_entry(finding->code)->name,
+                    finding->line ? text_format(editor->frame, "line %zu", finding->line)
+                                  : text_format(editor->frame, "at 0x%zx", finding->place.offset));
+    struct paragraphs text = {
+        editor, draw_pane_title(editor, PANE_FINDINGS,
+                                count > 1 ? text_format(editor->frame, "%zu of %zu: %s",
+                                                        editor->finding + 1, count, title)
+                                          : title)};
+    struct pen corner = pen_in(&editor->canvas, editor->layout.panes[PANE_FINDINGS], 0);
+    corner.end -= 2;
+    pen_write_right(&corner, ROLE_KEY, offers[finding_repair_kind(finding)]);
+    if (editor->focus == PANE_FINDINGS)
+        text.line = draw_list(editor, text.box);
+    explain(&text, finding);
+}
+
+static void move(struct editor *editor, int lines)
+{
+    visit(editor, moved_index(editor->finding, lines, editor_image(editor)->findings.count));
+}
+
+static void activate(struct editor *editor)
+{
+    move(editor, 0);
+    focus_pane(editor, PANE_HEX);
+}
+
+const struct pane_class findings_pane = {draw, move, NULL, activate};

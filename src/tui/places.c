@@ -1,0 +1,70 @@
+/* Going to an offset, an address, a block or a line. */
+#include "tui/rows.h"
+
+#include <string.h>
+
+static bool go_to_block(struct editor *editor, const char *number_text, bool is_line,
+                        struct error *error)
+{
+    const struct image *image = editor_image(editor);
+    const struct layer *layer = image_file_layer(image);
+    uint64_t number = 0;
+    struct block block;
+    if (!parse_number(number_text, &number, error))
+        return false;
+    if (editor->view == VIEW_DIFF || (is_line && !image->kind->is_text))
+        return FAIL(error, "there are no %s here", is_line ? "lines" : "blocks");
+    if (!layer_block_numbered(layer, number, &block))
+        return FAIL(error, "the file has no %s %" PRIu64, is_line ? "line" : "block", number);
+    move_to_offset(editor, block.range.offset);
+    return true;
+}
+
+static bool go_to_position(struct editor *editor, const char *text, struct error *error)
+{
+    const bool is_relative = *text == '+' || *text == '-';
+    uint64_t number = 0;
+    struct row row;
+    if (!parse_number(text + is_relative, &number, error))
+        return false;
+    if (*text == '-' && number > editor->cursor)
+        return FAIL(error, "that is before the start");
+    const uint64_t position = !is_relative   ? number
+                              : *text == '+' ? editor->cursor + number
+                                             : editor->cursor - number;
+    if (editor->view == VIEW_FILE && position >= editor_image(editor)->file.size)
+        return FAIL(error,
+                    "offset 0x%" PRIx64
+                    " is past the end of the file, at 0x%zx; for an address, press m first",
+                    position, editor_image(editor)->file.size);
+    move_to(editor, position);
+    if (editor->view != VIEW_FILE && row_at(editor, position, &row) &&
+        cell_position(&row, cell_near(editor, &row, position)) != position)
+        say(editor, ROLE_WARNING, "There is no data at 0x%08" PRIx64 "; this is the nearest.",
+            position);
+    return true;
+}
+
+static void go_to(struct editor *editor, const char *text)
+{
+    struct error error;
+    text = text_lower(editor->frame, text + strspn(text, " "));
+    const char *block = text_after(text, "block");
+    const char *line = text_after(text, "line");
+    if (!*text)
+        return;
+    if (block || line ? go_to_block(editor, block ? block : line, line, &error)
+                      : go_to_position(editor, text, &error))
+        editor->focus = PANE_HEX;
+    else
+        complain(editor, &error);
+}
+
+void ask_place(struct editor *editor)
+{
+    ask_text(editor, PROMPT_PLACE, "", go_to,
+             "Go to %s (0x400, +16, -1K%s):", editor->view == VIEW_FILE ? "offset" : "address",
+             editor->view == VIEW_DIFF             ? ""
+             : editor_image(editor)->kind->is_text ? ", line 40"
+                                                   : ", block 12");
+}

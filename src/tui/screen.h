@@ -1,0 +1,69 @@
+/* All that the editor asks of a terminal, so that tests can stand in for one. */
+#ifndef TUI_SCREEN_H
+#define TUI_SCREEN_H
+
+#include "fwloupe/format.h"
+#include "tui/canvas.h"
+
+#define CONTROL(letter) ((letter) - 'A' + 1)
+
+/* Besides these, a key is its Unicode character. */
+enum key {
+    INPUT_TAB = '\t',
+    INPUT_ENTER = '\n',
+    INPUT_ESCAPE = 0x1b,
+    INPUT_BACKSPACE = 0x7f,
+    INPUT_UP = 0x110000,
+    INPUT_DOWN,
+    INPUT_LEFT,
+    INPUT_RIGHT,
+    INPUT_PAGE_UP,
+    INPUT_PAGE_DOWN,
+    INPUT_HOME,
+    INPUT_END,
+    INPUT_DELETE,
+    INPUT_BACK_TAB,
+    INPUT_F1,
+    INPUT_F2,
+    INPUT_F3,
+    INPUT_F4,
+    INPUT_F10,
+    INPUT_CLICK,
+    INPUT_WHEEL_UP,
+    INPUT_WHEEL_DOWN,
+    INPUT_RESIZE,
+    INPUT_HANG_UP, /* or SIGTERM: there is nobody left to ask */
+};
+
+struct event {
+    uint32_t key;
+    int x; /* of the mouse */
+    int y;
+};
+
+struct screen {
+    void *context;
+    bool has_unicode;
+    void (*measure)(void *context, int *width, int *height);
+    void (*show)(void *context, const struct canvas *canvas);
+    struct event (*read)(void *context); /* waits */
+    bool (*has_input)(void *context);
+    void (*suspend)(void *context);
+};
+
+struct editor_options {
+    struct parse_options parsing;
+    bool is_read_only;
+    struct strings paths; /* none for the file picker, two for a diff */
+};
+
+struct editor;
+
+/* NULL if a file cannot be opened. */
+struct editor *editor_new(struct arena *arena, const struct editor_options *options,
+                          struct error *error);
+/* The input loop. Returns NULL when the user has quit, and after a hang-up a line on what became of
+ * unsaved work. */
+const char *editor_run(struct editor *editor, const struct screen *screen);
+
+#endif
