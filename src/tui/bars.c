@@ -49,6 +49,7 @@ void draw_title(struct editor *editor)
     if (editor->options.is_read_only || document_is_modified(editor->document))
         pen_write_right(&pen, ROLE_BAR,
                         editor->options.is_read_only ? " read-only " : " modified ");
+    pen.end--;
     pen_print(&pen, ROLE_BAR, " %s  %s", name,
               editor->view == VIEW_MEMORY
                   ? text_format(editor->frame, "%s, target %s", editor_image(editor)->kind->title,
@@ -75,7 +76,8 @@ static const char *whereabouts(const struct editor *editor, const struct image *
     return text_string(&text);
 }
 
-static const char *values_at_cursor(const struct editor *editor)
+/* As many widths as fit the room. */
+static const char *values_at_cursor(const struct editor *editor, int room)
 {
     const struct stretch stretch = selected_stretch(editor);
     struct buffer text = {editor->frame};
@@ -89,9 +91,11 @@ static const char *values_at_cursor(const struct editor *editor)
     for (size_t size = 1;
          size <= sizeof bytes && map_covers(stretch.map, (struct span){stretch.span.address, size});
          size *= 2) {
+        const size_t before = text.size;
         map_copy(stretch.map, (struct span){stretch.span.address, size}, bytes);
         text_append(&text, size == sizeof bytes ? "  u%zu 0x%08" PRIx64 : "  u%zu %" PRIu64,
                     size * 8, load_le(bytes, size));
+        text.size = (int)text.size < room ? text.size : before;
     }
     text_append(&text, " ");
     return text_string(&text);
@@ -117,11 +121,11 @@ void draw_status(struct editor *editor)
         editor->view == VIEW_DIFF ? diff_image(editor, &offset) : editor_image(editor);
     const char *derivation = derivation_at_cursor(editor);
     const char *place = derivation ? derivation : whereabouts(editor, image, offset);
-    const char *values = editor->view == VIEW_DIFF ? "" : values_at_cursor(editor);
     pen_print(&pen, ROLE_HEADING, " %s 0x%08" PRIx64 "  ",
               editor->view == VIEW_FILE ? "offset" : "address", editor->cursor);
-    if (pen_room(&pen) - text_width(values) >= (editor->is_selecting ? 0 : text_width(place)))
-        pen_write_right(&pen, ROLE_FAINT, values);
+    if (editor->view != VIEW_DIFF)
+        pen_write_right(&pen, ROLE_FAINT,
+                        values_at_cursor(editor, pen_room(&pen) - text_width(place)));
     pen_write(&pen, derivation ? ROLE_RELOCATED : ROLE_PLAIN, place);
 }
 

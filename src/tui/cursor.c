@@ -173,25 +173,35 @@ static struct row row_above(const struct editor *editor, struct row row, int lin
     return row;
 }
 
+/* The last row within this many lines below `row`. */
+static struct row row_below(const struct editor *editor, struct row row, int lines)
+{
+    for (struct row below = row; row_step(editor, &below, 1) && (lines -= row_height(&below)) >= 0;)
+        row = below;
+    return row;
+}
+
 static void scroll_into_view(struct editor *editor, const struct row *row)
 {
+    enum {
+        MARGIN = 2,
+        STEP = MOST_HEADINGS + 2
+    };
     const int lines = view_lines(editor);
-    const struct row highest = row_above(editor, *row, lines);
+    const int margin = lines > 4 * MARGIN ? MARGIN : 0;
+    const struct row highest = row_above(editor, row_below(editor, *row, margin), lines);
     struct row top;
-    struct row neighbour = *row;
     if (editor->top == UINT64_MAX || !row_at(editor, editor->top, &top))
         top.start = UINT64_MAX;
     /* A step scrolls by a row, and a jump shows what is around its goal. */
     if (top.start >= highest.start && top.start <= row->start)
         editor->top = top.start;
-    else if (top.start > row->start && row_step(editor, &neighbour, 1) &&
-             neighbour.start == top.start)
+    else if (top.start > row->start && top.start <= row_below(editor, *row, STEP).start)
         editor->top = row->start;
-    else if (top.start < highest.start &&
-             row_above(editor, highest, lines / 4 + MOST_HEADINGS + 2).start <= top.start)
+    else if (top.start < highest.start && top.start >= row_above(editor, highest, STEP).start)
         editor->top = highest.start;
     else
-        editor->top = row_above(editor, *row, lines / 2).start;
+        editor->top = row_above(editor, row_below(editor, *row, lines / 2), lines).start;
 }
 
 void settle_cursor(struct editor *editor)
@@ -210,7 +220,9 @@ void settle_cursor(struct editor *editor)
         LIST_PUSH(editor->arena, editor->open_folds, row.area->offset);
         row_at(editor, editor->cursor, &row);
     }
-    editor->cursor = cell_position(&row, cell_near(editor, &row, editor->cursor));
+    const uint64_t snapped = cell_position(&row, cell_near(editor, &row, editor->cursor));
+    editor->typing.is_low_digit &= snapped == editor->cursor;
+    editor->cursor = snapped;
     scroll_into_view(editor, &row);
 }
 

@@ -84,12 +84,16 @@ struct dialog {
 struct keystroke {
     uint64_t cursor;
     bool is_low_digit;
+    const struct codec *codec;
 };
 
 struct typing {
     bool is_on;
     bool is_in_text;
     bool is_low_digit;
+    /* Of the byte being typed. Its first digit can make a record unreadable, which then shows as
+     * text. */
+    const struct codec *codec;
     LIST(struct keystroke) keystrokes;
 };
 

@@ -6,7 +6,10 @@
 
 enum {
     DEFAULT = -1,
-    MANY_COLORS = 256
+    MANY_COLORS = 256,
+    BLACK = 16,
+    DARK_RED = 124,
+    GREY = 250
 };
 
 struct look {
@@ -43,16 +46,33 @@ static const struct look looks[ROLE_COUNT] = {
     [ROLE_DIFFERENT] = {{COLOR_WHITE, COLOR_MAGENTA}, {231, 127}, A_BOLD, A_UNDERLINE | A_REVERSE},
 };
 
+static struct ink ink_of(int pair, short text, short background, attr_t attributes)
+{
+    return (struct ink){attributes,
+                        (short)(init_pair((short)pair, text, background) == OK ? pair : 0)};
+}
+
+/* Reversing white on red would make the cursor vanish on a white screen, so it is grey there. */
+static struct ink cursor_ink(enum role role, struct ink usual, bool has_many_colors)
+{
+    if (has_many_colors && looks[role].many[1] != DEFAULT)
+        return ink_of(ROLE_COUNT + (int)role + 1,
+                      (short)(role == ROLE_ERROR_BYTE ? DARK_RED : BLACK), GREY, A_BOLD);
+    return (struct ink){(usual.attributes ^ A_REVERSE) & ~A_DIM, usual.pair};
+}
+
 struct palette palette_load(bool wants_color)
 {
-    struct palette palette = {{0}};
+    struct palette palette;
     const bool has_color = wants_color && has_colors() && start_color() == OK &&
-                           use_default_colors() == OK && COLOR_PAIRS > ROLE_COUNT;
+                           use_default_colors() == OK && COLOR_PAIRS > 2 * ROLE_COUNT;
+    const bool has_many = has_color && COLORS >= MANY_COLORS;
     for (enum role role = 0; role < ROLE_COUNT; role++) {
-        const short *colors = COLORS >= MANY_COLORS ? looks[role].many : looks[role].few;
-        palette.attributes[role] = has_color ? looks[role].attributes : looks[role].without_color;
-        if (has_color && init_pair((short)(role + 1), colors[0], colors[1]) == OK)
-            palette.pairs[role] = (short)(role + 1);
+        const short *colors = has_many ? looks[role].many : looks[role].few;
+        palette.inks[role][0] =
+            has_color ? ink_of((int)role + 1, colors[0], colors[1], looks[role].attributes)
+                      : (struct ink){looks[role].without_color};
+        palette.inks[role][1] = cursor_ink(role, palette.inks[role][0], has_many);
     }
     return palette;
 }

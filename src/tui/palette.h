@@ -6,9 +6,13 @@
 
 #include <curses.h>
 
+struct ink {
+    attr_t attributes;
+    short pair;
+};
+
 struct palette {
-    attr_t attributes[ROLE_COUNT];
-    short pairs[ROLE_COUNT];
+    struct ink inks[ROLE_COUNT][2]; /* the second for the cell under the cursor */
 };
 
 /* After curses has started. Without colour, or where the terminal has none, attributes alone tell

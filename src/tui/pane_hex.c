@@ -4,10 +4,11 @@
 #include "tui/cells.h"
 
 enum {
-    GUTTER = 10,
-    LINE_GUTTER = 8,
+    ADDRESS_DIGITS = 8,
+    FEWEST_LINE_DIGITS = 3,
     CAPTION_ROOM = 12,
-    GAP = 2
+    GAP = 2,
+    SHORT_RECORD = 8
 };
 
 /* A row on its way to the screen. */
@@ -68,6 +69,14 @@ static bool has_boundary(const struct editor *editor, const struct row *row)
     return grid > 0 && row->area && align_up((size_t)row->start, grid) < row->end;
 }
 
+static int line_digits(const struct layer *layer)
+{
+    int digits = 1;
+    for (uint32_t last = layer_block(layer, layer->block_count - 1).number; last >= 10; last /= 10)
+        digits++;
+    return MAX(digits, FEWEST_LINE_DIGITS);
+}
+
 static void draw_gutter(const struct editor *editor, struct pen *pen, const struct shown_row *shown)
 {
     const struct row *row = shown->row;
@@ -75,16 +84,17 @@ static void draw_gutter(const struct editor *editor, struct pen *pen, const stru
     const enum role role = has_cursor ? ROLE_HEADING : ROLE_FAINT;
     const bool by_line = row->area && editor_image(editor)->kind->is_text;
     if (by_line && row->index > 0)
-        pen->x += LINE_GUTTER - 1;
+        pen->x += line_digits(row->detail->block.layer);
     else if (by_line)
-        pen_print(pen, role, "%*" PRIu32, LINE_GUTTER - 1, row->detail->block.number);
+        pen_print(pen, role, "%*" PRIu32, line_digits(row->detail->block.layer),
+                  row->detail->block.number);
     else
-        pen_print(pen, role, "%0*" PRIx64, GUTTER - 2, row->first);
+        pen_print(pen, role, "%0*" PRIx64, ADDRESS_DIGITS, row->first);
     if (shown->worst > SEVERITY_NOTE)
         pen_put(pen, role_of_severity(shown->worst), mark_of_severity(shown->worst));
     else
         pen_put(pen, ROLE_NOTE, has_boundary(editor, row) ? GLYPH_CLOSED : ' ');
-    pen->x += !by_line;
+    pen->x++;
 }
 
 static void draw_fold(struct editor *editor, struct pen *pen, const struct shown_row *shown)
@@ -128,12 +138,19 @@ static const char *caption_of(const struct editor *editor, const struct row *row
                : "";
 }
 
+/* A short record that is not data has room for its name where the data would go on. */
+static bool has_inner_caption(const struct row *row)
+{
+    return row->lead > 0 && row->trail > 0 && !row->area->has_address &&
+           row->count - row->lead - row->trail <= SHORT_RECORD;
+}
+
 /* Where there is no room for both, a row of structure gets its caption and a row of data its text.
  */
 static void draw_margin(struct editor *editor, struct pen *pen, const struct shown_row *shown)
 {
     const struct row *row = shown->row;
-    const char *caption = caption_of(editor, row);
+    const char *caption = has_inner_caption(row) ? "" : caption_of(editor, row);
     const int characters = (int)(row->count - row->lead - row->trail);
     const int full = (int)editor->layout.row_bytes;
     const int start = pen->x;
@@ -149,7 +166,7 @@ static void draw_margin(struct editor *editor, struct pen *pen, const struct sho
         return;
     else if (pen->end - start >= full)
         pen->x = MAX(pen->x, pen->end - text_width(caption));
-    if (!is_data || pen_room(pen) >= text_width(caption))
+    if (pen_room(pen) >= text_width(caption) || (!is_data && pen->end - start >= full))
         pen_write(pen, is_data ? ROLE_FAINT : ROLE_NOTE, caption);
 }
 
@@ -169,6 +186,10 @@ static void draw_row(struct editor *editor, struct pen pen, const struct row *ro
         if (cell > 0 && shown.roles[cell] == shown.roles[cell - 1] &&
             shown.roles[cell] >= ROLE_WARNING_BYTE && shown.roles[cell] != ROLE_UNSAVED)
             pen_fill_to(&pen, shown.roles[cell], ' ', left + cell_column(editor, row, cell));
+        if (has_inner_caption(row) && cell == row->count - row->trail) {
+            pen.style = (struct cell){0};
+            pen_print(&pen, ROLE_FAINT, "  %s", row->area->caption);
+        }
         pen.x = left + cell_column(editor, row, cell);
         draw_hex_cell(editor, &pen, look_of(editor, &shown, cell));
     }

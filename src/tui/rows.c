@@ -119,7 +119,7 @@ int cell_column(const struct editor *editor, const struct row *row, size_t cell)
     if (cell < row->lead)
         return (int)cell * CELL;
     if (cell >= row->count - row->trail)
-        return indent + data_column(editor->layout.row_bytes) - 1 +
+        return indent + data_column(editor->layout.row_bytes) +
                (int)(cell - (row->count - row->trail)) * CELL;
     return indent + data_column(cell - row->lead);
 }

@@ -44,11 +44,9 @@ static void show(void *context, const struct canvas *canvas)
         for (int x = 0; x < canvas->width; x++) {
             const struct cell *cell = canvas_cell(canvas, x, y);
             const wchar_t text[] = {(wchar_t)cell->character, 0};
-            const attr_t look = palette->attributes[cell->role];
+            const struct ink ink = palette->inks[cell->role][cell->is_cursor];
             cchar_t shown;
-            if (cell->character &&
-                setcchar(&shown, text, cell->is_cursor ? (look ^ A_REVERSE) & ~A_DIM : look,
-                         palette->pairs[cell->role], NULL) == OK)
+            if (cell->character && setcchar(&shown, text, ink.attributes, ink.pair, NULL) == OK)
                 mvadd_wch(y, x, &shown);
         }
     }

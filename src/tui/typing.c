@@ -53,23 +53,35 @@ void stop_typing(struct editor *editor)
     editor->typing.is_on = false;
 }
 
-static bool write_cell(struct editor *editor, const struct row *row, uint8_t value)
+static uint8_t read_cell(const struct editor *editor)
 {
+    const struct codec *codec = editor->typing.codec;
+    uint8_t value = 0;
+    if (codec)
+        codec->read(codec, editor_image(editor)->file, (struct position){(size_t)editor->cursor}, 1,
+                    &value);
+    else
+        map_copy(&current_target(editor)->map, (struct span){editor->cursor, 1}, &value);
+    return value;
+}
+
+static bool write_cell(struct editor *editor, uint8_t value)
+{
+    const struct codec *codec = editor->typing.codec;
     const struct bytes data = {&value, 1};
     struct patch patch = patch_new(editor->frame);
     struct error error;
-    const bool is_written =
-        row->area ? row->area->codec->write(row->area->codec, editor_image(editor)->file,
-                                            (struct position){(size_t)editor->cursor}, data, &patch,
-                                            &error)
-                  : map_write(&current_target(editor)->map, editor->cursor, data, &patch, &error);
-    if (!is_written)
+    if (codec ? !codec->write(codec, editor_image(editor)->file,
+                              (struct position){(size_t)editor->cursor}, data, &patch, &error)
+              : !map_write(&current_target(editor)->map, editor->cursor, data, &patch, &error)) {
         complain(editor, &error);
+        return false;
+    }
     /* Pushed and popped, so that a keystroke is never applied without being listed. */
     LIST_PUSH(editor->arena, editor->typing.keystrokes,
-              (struct keystroke){editor->cursor, editor->typing.is_low_digit});
+              (struct keystroke){editor->cursor, editor->typing.is_low_digit, codec});
     editor->typing.keystrokes.count--;
-    if (!is_written || !apply(editor, &patch))
+    if (!apply(editor, &patch))
         return false;
     editor->typing.keystrokes.count++;
     return true;
@@ -93,11 +105,13 @@ static void advance(struct editor *editor, bool ends_data)
 void type_character(struct editor *editor, uint32_t key)
 {
     struct row row;
-    uint8_t bytes[MOST_CELLS];
     if (!row_at(editor, editor->cursor, &row))
         return;
+    if (!editor->typing.is_low_digit)
+        editor->typing.codec = row.area ? row.area->codec : NULL;
     const size_t cell = cell_near(editor, &row, editor->cursor);
-    const bool is_text = editor->typing.is_in_text || row_is_text(&row);
+    const bool is_text =
+        editor->typing.is_in_text || (row_is_text(&row) && !editor->typing.is_low_digit);
     const bool ends_data = row.trail > 0 && cell + 1 == row.count - row.trail;
     const int digit = key <= '~' ? hex_digit_value((int)key) : -1;
     if (is_text ? key > '~' : digit < 0) {
@@ -107,12 +121,11 @@ void type_character(struct editor *editor, uint32_t key)
                         : "Type 0-9 and a-f. Tab changes to text, and Esc stops editing.");
         return;
     }
-    row_read(editor, &row, bytes);
-    const unsigned value = is_text ? key
-                           : editor->typing.is_low_digit
-                               ? (bytes[cell] & 0xf0U) | (unsigned)digit
-                               : (bytes[cell] & 0x0fU) | (unsigned)digit << 4;
-    if (!write_cell(editor, &row, (uint8_t)value))
+    const unsigned old = read_cell(editor);
+    const unsigned value = is_text                       ? key
+                           : editor->typing.is_low_digit ? (old & 0xf0U) | (unsigned)digit
+                                                         : (old & 0x0fU) | (unsigned)digit << 4;
+    if (!write_cell(editor, (uint8_t)value))
         return;
     if (is_text || editor->typing.is_low_digit)
         advance(editor, ends_data);
@@ -128,6 +141,7 @@ void take_back_keystroke(struct editor *editor)
     const struct keystroke last = typing->keystrokes.items[--typing->keystrokes.count];
     move_to(editor, last.cursor);
     typing->is_low_digit = last.is_low_digit;
+    typing->codec = last.codec;
 }
 
 void undo_or_redo(struct editor *editor, int direction)

@@ -186,7 +186,7 @@ static void parse(struct image *image, const struct parse_options *options)
                                  : "")
                           ->patch,
                      prefix);
-    layer_open_group(image->arena, scope.layer, "before the image", NULL);
+    layer_open_group(image->arena, scope.layer, "start", NULL);
     read_planned(&scope, &plan);
     image_add_lost(image,
                    "the image's headers and seals (to take the file as it is, write FILE@ADDRESS)");
@@ -228,7 +228,7 @@ void esp_parse_nested(struct image *image, const struct target *target)
     if (plan_from(flat, 0, &plan) >= (target->family ? EVIDENCE_SOME : EVIDENCE_STRONG)) {
         struct esp_scope scope = {
             image, flat, &target->map, image_add_layer(image, &target->map), true, SEARCH_BUDGET};
-        layer_open_group(image->arena, scope.layer, "before the image", NULL);
+        layer_open_group(image->arena, scope.layer, "start", NULL);
         read_planned(&scope, &plan);
     }
     arena_destroy(scratch);
