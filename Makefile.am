@@ -37,6 +37,7 @@ fwloupe_SOURCES = \
 	src/cli/pack.c \
 	src/cli/report.c \
 	src/cli/set.c \
+	src/cli/shrink.c \
 	src/tui/input.c \
 	src/tui/input.h \
 	src/tui/palette.c \

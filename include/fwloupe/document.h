@@ -18,6 +18,9 @@ enum {
 /* The error leaves the path to the caller. */
 struct document *document_open(struct arena *arena, const char *path,
                                const struct parse_options *options, struct error *error);
+/* The same for a document that will not be edited or saved. It may map the file; see file_map(). */
+struct document *document_view(struct arena *arena, const char *path,
+                               const struct parse_options *options, struct error *error);
 /* The same for a copy of these bytes. */
 struct document *document_of_bytes(struct arena *arena, const char *path, struct bytes bytes,
                                    const struct parse_options *options, struct error *error);

@@ -25,6 +25,10 @@ bool file_stamps_equal(struct file_stamp a, struct file_stamp b);
  * away by another program. */
 bool file_load(const char *path, struct buffer *content, struct error *error);
 
+/* Maps the file until the arena goes. False where that fails or is not worth it; file_load() then
+ * does the job or gives the reason. Reading from a file that has shrunk raises SIGBUS. */
+bool file_map(struct arena *arena, const char *path, struct bytes *content);
+
 /* Replaces a regular file atomically, through symbolic links, keeping its mode and owner. On
  * failure the old file is intact and nothing is left behind. Anything else is written to in place.
  * A file with hard links is refused, since the other names would keep the old content. */

@@ -7,8 +7,13 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#ifndef MAP_POPULATE
+#define MAP_POPULATE 0
+#endif
 
 #define FIRST_READ (64 * KIB)
 
@@ -80,6 +85,40 @@ bool file_load(const char *path, struct buffer *content, struct error *error)
     const bool loaded = read_descriptor(*descriptor, content, error);
     arena_release(descriptor);
     return loaded;
+}
+
+struct mapping {
+    void *data;
+    size_t size;
+};
+
+static void unmap(void *state)
+{
+    const struct mapping *mapping = state;
+    if (mapping->size > 0)
+        munmap(mapping->data, mapping->size);
+}
+
+bool file_map(struct arena *arena, const char *path, struct bytes *content)
+{
+    const struct file_stamp stamp = file_stamp_of(path);
+    if (text_equal(path, "-") || stamp.size < FIRST_READ || stamp.size > FILE_SIZE_LIMIT)
+        return false;
+    struct mapping *mapping = arena_defer(arena, unmap, sizeof *mapping);
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    struct stat status;
+    const bool is_same = descriptor >= 0 && fstat(descriptor, &status) == 0 &&
+                         (uint64_t)status.st_size == stamp.size;
+    void *data = is_same ? mmap(NULL, (size_t)stamp.size, PROT_READ, MAP_PRIVATE | MAP_POPULATE,
+                                descriptor, 0)
+                         : MAP_FAILED;
+    if (descriptor >= 0)
+        close(descriptor);
+    if (data == MAP_FAILED)
+        return false;
+    *mapping = (struct mapping){data, (size_t)stamp.size};
+    *content = (struct bytes){data, mapping->size};
+    return true;
 }
 
 bool file_is_folder(const char *path)

@@ -72,7 +72,7 @@ static bool is_firmware(struct arena *arena, const char *path, struct document *
 {
     struct error unused;
     *document =
-        document_open(arena, path, &(struct parse_options){.leaves_raw_unnamed = true}, &unused);
+        document_view(arena, path, &(struct parse_options){.leaves_raw_unnamed = true}, &unused);
     return *document && image_is_recognized(document_image(*document));
 }
 
@@ -89,7 +89,7 @@ static struct batch_result examine(const void *context, struct arena *arena,
     if (is_skipped)
         return (struct batch_result){.is_skipped = true};
 
-    document = document_open(arena, file->path, &checker->call->parsing, &error);
+    document = document_view(arena, file->path, &checker->call->parsing, &error);
     if (!document)
         return failure(checker->call, arena, file->path, text_safe(arena, bytes_of(error.message)));
     const struct batch_result result = judge(checker, arena, file->path, document_report(document));

@@ -128,6 +128,10 @@ bool option_codes(struct invocation *call, enum option_id option, bool codes[COD
 bool split_assignment(struct invocation *call, enum option_id option, const char *text,
                       const char **name, const char **value);
 
+/* shrink.c */
+void survive_shrinking_input(void);
+bool input_stayed_whole(struct error *error);
+
 /* common.c */
 /* Prints `call->error`, and gives STATUS_TROUBLE. */
 enum status trouble(struct invocation *call);

@@ -27,7 +27,9 @@ struct document *open_input(struct invocation *call, const char *path, enum surv
 {
     struct parse_options options = call->parsing;
     options.survey = survey;
-    struct document *document = document_open(call->arena, path, &options, &call->error);
+    const bool will_edit = command_takes(call->command, OPTION_IN_PLACE);
+    struct document *document =
+        (will_edit ? document_open : document_view)(call->arena, path, &options, &call->error);
     if (!document)
         error_set(&call->error, "%s: %s", path, call->error.message);
     return document;
@@ -42,7 +44,8 @@ static bool cannot_write(struct invocation *call, const char *path)
 bool write_output(struct invocation *call, const char *path, struct bytes content)
 {
     output_flush(&call->out);
-    return file_save(call->arena, path, content, &call->error) || cannot_write(call, path);
+    return input_stayed_whole(&call->error) &&
+           (file_save(call->arena, path, content, &call->error) || cannot_write(call, path));
 }
 
 enum status status_of(const struct image *image, bool strict)

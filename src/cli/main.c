@@ -35,6 +35,8 @@ static void run(void *context)
 {
     struct program *program = context;
     program->status = dispatch(&program->call, program->count, program->arguments);
+    if (program->status != STATUS_TROUBLE && !input_stayed_whole(&program->call.error))
+        program->status = trouble(&program->call);
 }
 
 int main(int count, char **arguments)
@@ -43,6 +45,7 @@ int main(int count, char **arguments)
      */
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);
+    survive_shrinking_input();
 
     struct arena *arena = arena_create();
     struct program program = {count, arguments, {arena, .out = {{arena}, .stream = stdout}}};

@@ -87,7 +87,7 @@ static struct range whole_words(const struct chunk *chunk)
     return (struct range){start, ((size_t)chunk->span.size - start) / DIFF_WORD * DIFF_WORD};
 }
 
-static uint32_t delta_at(const struct chunk *chunk, size_t at)
+static inline uint32_t delta_at(const struct chunk *chunk, size_t at)
 {
     return load_le32(chunk->right + at) - load_le32(chunk->left + at);
 }

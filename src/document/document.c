@@ -66,6 +66,21 @@ struct document *document_open(struct arena *arena, const char *path,
     return finish_opening(document, file_load(path, &document->content, error), error);
 }
 
+struct document *document_view(struct arena *arena, const char *path,
+                               const struct parse_options *options, struct error *error)
+{
+    struct document *document = new_document(arena, path, options);
+    struct bytes mapped;
+    if (!file_map(document->arena, path, &mapped) || packing_applies_to(mapped))
+        return finish_opening(document, file_load(path, &document->content, error), error);
+    document_adopt(document, document_parse(document, mapped, options->survey), options->survey);
+    if (!document_changed_on_disk(document))
+        return document;
+    document_close(document);
+    error_set(error, "the file changed while it was being read");
+    return NULL;
+}
+
 struct document *document_of_bytes(struct arena *arena, const char *path, struct bytes bytes,
                                    const struct parse_options *options, struct error *error)
 {

@@ -25,6 +25,7 @@ struct packing {
     const char *fault;    /* NULL if every layer is sound */
 };
 
+bool packing_applies_to(struct bytes file);
 /* Replaces `content` by what is inside. */
 bool packing_open(struct arena *arena, struct buffer *content, struct packing *packing,
                   struct error *error);

@@ -2,6 +2,11 @@
 
 #include "base/compress.h"
 
+bool packing_applies_to(struct bytes file)
+{
+    return gzip_detect(file);
+}
+
 bool packing_open(struct arena *arena, struct buffer *content, struct packing *packing,
                   struct error *error)
 {

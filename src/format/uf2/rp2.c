@@ -17,16 +17,17 @@ bool rp2_is_e10_block(struct bytes block)
            bytes_all(bytes_slice(block, UF2_AT_PAYLOAD, UF2_PAGE), E10_FILLER);
 }
 
-static bool is_writable(uint32_t family, uint32_t address)
+uint64_t rp2_region_end(uint32_t family, uint32_t address)
 {
     static const struct span rp2040[] = {
         {RP2_FLASH, 16 * MIB}, {0x15000000, 16 * KIB}, {0x20000000, 264 * KIB}};
     static const struct span rp2350[] = {
         {RP2_FLASH, 32 * MIB}, {0x13ffc000, 16 * KIB}, {0x20000000, 520 * KIB}};
+    const struct span *regions = family == FAMILY_RP2040 ? rp2040 : rp2350;
     for (size_t i = 0; i < COUNT_OF(rp2040); i++)
-        if (span_holds(family == FAMILY_RP2040 ? rp2040[i] : rp2350[i], address))
-            return true;
-    return false;
+        if (span_holds(regions[i], address))
+            return span_end(regions[i]);
+    return 0;
 }
 
 /* The bytes after the payload become its padding: zeros, or the data itself if only the size was
@@ -57,7 +58,7 @@ void rp2_check_block(struct uf2_file *file, size_t index)
     const bool is_misaligned = block->address % UF2_PAGE != 0 && block->size <= UF2_PAGE &&
                                !(index > 0 && block[-1].size != UF2_PAGE &&
                                  block[-1].address + block[-1].size == block->address);
-    if (is_misaligned || !is_writable(block->word, block->address))
+    if (is_misaligned || rp2_region_end(block->word, block->address) == 0)
         report_in_block(file->image, CODE_RP2_ADDRESS, index, uf2_word(block, UF2_AT_ADDRESS),
                         "block %zu: address is 0x%08" PRIx32 ", expected %s", index, block->address,
                         is_misaligned ? "a multiple of 256"

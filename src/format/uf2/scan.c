@@ -23,6 +23,22 @@ struct scan {
     size_t next_start; /* remembered, so that no stretch is searched twice */
 };
 
+/* The usual case. Headers lie far apart, so waiting for memory is most of what it costs. */
+static bool is_sound_block(struct bytes file, size_t offset)
+{
+    enum {
+        AHEAD = 16 * UF2_BLOCK
+    };
+    const uint8_t *block = file.data + offset;
+    if (bytes_has(file, offset, AHEAD + UF2_BLOCK)) {
+        __builtin_prefetch(block + AHEAD);
+        __builtin_prefetch(block + AHEAD + UF2_AT_MAGIC_END);
+    }
+    return bytes_has(file, offset, UF2_BLOCK) && load_le32(block + UF2_AT_MAGIC_0) == UF2_MAGIC_0 &&
+           load_le32(block + UF2_AT_MAGIC_1) == UF2_MAGIC_1 &&
+           load_le32(block + UF2_AT_MAGIC_END) == UF2_MAGIC_END;
+}
+
 static size_t right_magics(struct bytes file, size_t offset)
 {
     size_t right = 0;
@@ -55,7 +71,7 @@ size_t uf2_first_block(struct bytes file)
     /* Bootloaders hold the magics as constants, so only a whole block counts. */
     const struct bytes window = bytes_slice(file, 0, PROBE_WINDOW);
     const size_t found = bytes_find(window, 0, start_magic);
-    return found < window.size && right_magics(file, found) == COUNT_OF(magics) ? found : file.size;
+    return found < window.size && is_sound_block(file, found) ? found : file.size;
 }
 
 static size_t find_start(struct scan *scan, size_t from)
@@ -79,6 +95,8 @@ static void add_block(struct scan *scan, size_t offset, size_t length)
                   .count = load_le32(header + UF2_AT_COUNT),
                   .word = load_le32(header + UF2_AT_FAMILY),
                   .is_unreadable = length != UF2_BLOCK,
+                  .is_e10 = load_le32(header + UF2_AT_FAMILY) == FAMILY_RP2_ABSOLUTE &&
+                            rp2_is_e10_block((struct bytes){header, length}),
               });
     scan->file->lacks_data |= length != UF2_BLOCK;
 }
@@ -185,7 +203,7 @@ struct uf2_file *uf2_scan(struct image *image)
     file->blocks.items =
         arena_resize(image->arena, NULL, file->blocks.capacity * sizeof(struct uf2_block));
     for (size_t offset = 0; offset < image->file.size;) {
-        if (right_magics(image->file, offset) == COUNT_OF(magics)) {
+        if (is_sound_block(image->file, offset)) {
             add_block(&scan, offset, UF2_BLOCK);
             offset += UF2_BLOCK;
         } else if (looks_like_block(image->file, offset)) {

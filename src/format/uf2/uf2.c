@@ -152,6 +152,50 @@ static void read_block(struct reader *reader, size_t index)
     reader->last_block = block;
 }
 
+/* How many blocks after this one are just like it and continue its addresses. Whatever could be
+ * said about them has been said about it, so they are taken in one go. */
+static size_t count_followers(const struct uf2_file *file, size_t index)
+{
+    const struct uf2_block *first = &file->blocks.items[index];
+    const bool is_rp2 = uf2_family_is_rp2(uf2_family_of(first));
+    if (first->flags & ~(uint32_t)UF2_HAS_FAMILY || !uf2_has_data(first) ||
+        first->size != UF2_PAGE || first->address % UF2_PAGE != 0)
+        return 0;
+    const uint64_t end = is_rp2 ? rp2_region_end(first->word, first->address) : UINT32_MAX;
+    const struct uf2_block *next = first + 1;
+    while (next <= LIST_LAST(file->blocks) && next->flags == first->flags &&
+           next->word == first->word && next->size == UF2_PAGE && next->run == first->run &&
+           uf2_has_data(next) && next->offset == next[-1].offset + UF2_BLOCK &&
+           next->address == (uint64_t)next[-1].address + UF2_PAGE && next->address < end)
+        next++;
+    return (size_t)(next - first) - 1;
+}
+
+static void read_followers(struct reader *reader, size_t index, uint32_t count)
+{
+    const struct uf2_block *block = &reader->file->blocks.items[index];
+    struct image *image = reader->image;
+    map_add_extent(image->arena, &reader->last->map,
+                   (struct extent){block->address, count * UF2_PAGE, block->offset + UF2_AT_PAYLOAD,
+                                   UF2_PAGE, UF2_BLOCK, 0, &codec_plain});
+    layer_add_run(image->arena, image->layers.items[0],
+                  (struct block_run){&ordinary_block, block->offset, UF2_BLOCK, count,
+                                     .number = (uint32_t)index, .step = 1});
+}
+
+static void read_blocks(struct reader *reader)
+{
+    for (size_t i = 0; i < reader->file->blocks.count; i++) {
+        (reader->file->blocks.items[i].is_e10 ? add_e10_block : read_block)(reader, i);
+        const size_t followers = count_followers(reader->file, i);
+        if (followers > 0)
+            read_followers(reader, i + 1, (uint32_t)followers);
+        i += followers;
+    }
+    LIST_EACH (struct group, group, reader->image->layers.items[0]->groups)
+        group->name = reader->image->targets.count > 1 ? group->label : NULL;
+}
+
 static void check_target(struct reader *reader, struct target *target)
 {
     struct image *image = reader->image;
@@ -211,17 +255,11 @@ static void parse(struct image *image, const struct parse_options *options)
     }
     struct uf2_file *file = uf2_scan(image);
     struct reader reader = {file, image, {image->arena}};
-    LIST_EACH (struct uf2_block, block, file->blocks)
-        block->is_e10 = block->word == FAMILY_RP2_ABSOLUTE &&
-                        rp2_is_e10_block(uf2_block_bytes(image->file, block));
     uf2_number(file);
-    for (size_t i = 0; i < file->blocks.count; i++)
-        (file->blocks.items[i].is_e10 ? add_e10_block : read_block)(&reader, i);
+    read_blocks(&reader);
     arena_checkpoint(image->arena);
     for (size_t i = 0; i < image->targets.count; i++)
         uf2_finish_map(file, &image->targets.items[i]->map);
-    LIST_EACH (struct group, group, image->layers.items[0]->groups)
-        group->name = image->targets.count > 1 ? group->label : NULL;
     uf2_check_sequence(file);
     uf2_check_families(file);
     for (size_t i = 0; i < image->targets.count; i++)

@@ -208,6 +208,8 @@ void uf2_tag_property(struct image *image, struct bytes block, uint32_t type, co
 
 /* rp2.c */
 bool rp2_is_e10_block(struct bytes block);
+/* Where the flash or RAM that holds this address ends; 0 if the ROM cannot write there. */
+uint64_t rp2_region_end(uint32_t family, uint32_t address);
 void rp2_check_block(struct uf2_file *file, size_t index);
 void rp2_check_target(struct uf2_file *file, const struct target *target);
 
