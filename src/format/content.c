@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #define SAMPLE (16 * KIB)
+#define TUYA_MAGIC "\x55\xaa\x55\xaa"
 enum {
     BYTE_VALUES = 256,
     FEWEST_FOR_STATISTICS = 1024,
@@ -37,6 +38,7 @@ bool content_is_archive(struct bytes bytes)
         AT_TAR_MAGIC = 257
     };
     return bytes_start_with(bytes, bytes_of("PK\x03\x04")) ||
+           bytes_start_with(bytes, bytes_of(TUYA_MAGIC)) ||
            bytes_start_with(bytes_from(bytes, AT_TAR_MAGIC), bytes_of("ustar"));
 }
 
@@ -64,6 +66,7 @@ static const char *well_known(struct bytes bytes)
     } signatures[] = {
         {"version https://git-lfs", "a Git LFS pointer; run `git lfs pull` to get the file itself"},
         {"PK\x03\x04", "a ZIP archive; unpack it first"},
+        {TUYA_MAGIC, "a Tuya OTA container, which holds one image for each slot"},
         {"7z\xbc\xaf", "a 7-Zip archive; unpack it first"},
         {"Rar!\x1a", "a RAR archive; unpack it first"},
         {"\xfd"
@@ -110,7 +113,11 @@ const char *content_describe(struct arena *arena, struct bytes bytes)
     const char *guess =
         ask_libmagic(sample, name, sizeof name) ? text_safe(arena, bytes_of(name)) : NULL;
     if (!looks_random(sample))
-        return guess ? guess : "binary data with no header, perhaps a plain flash image";
+        return !guess ? "binary data with no known header, perhaps a plain flash image"
+               : strstr(guess, "text")
+                   ? guess
+                   : text_format(arena, "binary data that libmagic takes for: %s", guess);
     return text_format(arena, "random-looking data, probably encrypted or compressed%s%s%s",
-                       guess ? " (perhaps " : "", guess ? guess : "", guess ? ")" : "");
+                       guess ? " (libmagic takes it for: " : "", guess ? guess : "",
+                       guess ? ")" : "");
 }

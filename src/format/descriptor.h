@@ -72,7 +72,8 @@ const struct target *shipment_target(const struct shipment *shipment, enum targe
 /* Says in a few words what bytes are that are not firmware: "an HTML web page". */
 const char *content_describe(struct arena *arena, struct bytes bytes);
 bool content_is_web_page(struct bytes bytes);
-/* An archive that stores firmware uncompressed is still an archive. */
+/* An archive or a vendor's container that stores firmware uncompressed is not that firmware with
+ * bytes in front, and removing those would be no repair. */
 bool content_is_archive(struct bytes bytes);
 
 #endif

@@ -421,7 +421,8 @@ static const struct catalogue_entry catalogue[CODE_COUNT] = {
     [CODE_ESP_HEADER_REWRITTEN] =
         {"esp.header-rewritten", SEVERITY_NOTE, REPAIR_NONE,
          .rule = "The digest fits the image with other flash settings in its header.",
-         .symptom = "As for esp.sha256, but the program itself is intact.",
+         .symptom = "The program itself is intact. With Secure Boot the device refuses it; "
+                    "without, the ROM may warn and start a bootloader all the same.",
          .causes = "A tool overwrote the flash mode, size or speed after the digest was made.",
          .remedy =
              "`fix --reseal` keeps the new settings, and `set --field` brings back the old ones."},
@@ -499,6 +500,12 @@ static const struct catalogue_entry catalogue[CODE_COUNT] = {
          .symptom = "Update code that compares versions, and recent bootloaders, may refuse it.",
          .causes = "An old SDK, or a build without ESP-IDF.",
          .remedy = "Nothing needs doing if the device accepts it."},
+    [CODE_ESP_NO_CRC] =
+        {"esp.no-crc", SEVERITY_NOTE, REPAIR_NONE,
+         .rule = "An ESP8266 OTA image has no CRC-32 after its checksum.",
+         .symptom = "None with rBoot, which wants none. The SDK's own updater refuses the image.",
+         .causes = "It was built for rBoot, or its last four bytes were lost.",
+         .remedy = "Nothing needs doing if the device uses rBoot."},
     [CODE_ESP_TRAILING] = {"esp.trailing", SEVERITY_NOTE, REPAIR_NONE,
                            .rule = "Other bytes follow the image.",
                            .symptom = "None: the bootloader does not read them.",

@@ -34,9 +34,7 @@ static bool read_identity(struct image *image, const struct map *map, uint64_t a
     image_add_property(image, "board", board);
     image_add_property(image, "model", model);
     image_add_property(image, "bootloader", bootloader);
-    image_remark(image,
-                 "Holds the UF2 bootloader of the board %s, as a dump such as CURRENT.UF2 does.",
-                 board);
+    image_remark(image, "Holds the UF2 bootloader of the board %s.", board);
     return true;
 }
 

@@ -13,6 +13,7 @@ enum {
     AT_META_LENGTH = 8,
     AT_TEXT_LENGTH = 10,
     HEADER = 16,
+    AT_UNPACKED_SIZE = 5, /* in the LZMA header */
     ALIGNMENT = 16,
     MOST_TRIES = 8,
     MOST_FILES = 4096,
@@ -68,19 +69,26 @@ static bool add_files(struct image *image, struct arena *scratch, const json_t *
 {
     struct buffer unpacked = {scratch};
     if (bytes_equal(string_bytes(json_object_get(meta, "compression")), bytes_of("LZMA"))) {
-        if (lzma_alone_unpack(text, LARGEST_SOURCE, &unpacked) == UNPACK_TOO_LARGE)
+        /* Some packers write both a length and an end mark, which liblzma may object to at the very
+         * end. */
+        const enum unpack_result result = lzma_alone_unpack(text, LARGEST_SOURCE, &unpacked);
+        if (result != UNPACK_DONE &&
+            (result == UNPACK_TOO_LARGE || unpacked.size != bytes_le32(text, AT_UNPACKED_SIZE)))
             return false;
         text = buffer_bytes(&unpacked);
     }
-    json_t *files = load_object(
-        scratch, skip_units(text, json_integer_value(json_object_get(meta, "headerSize"))));
+    text = skip_units(text, json_integer_value(json_object_get(meta, "headerSize")));
+    json_t *files = load_object(scratch, text);
+    /* The editors before MakeCode stored one text. */
+    if (!files && text.size > 0)
+        add_file(image, "project.txt", text, place);
     size_t count = 0;
     for (void *at = json_object_iter(files); at && count < MOST_FILES;
          at = json_object_iter_next(files, at), count++)
         if (json_is_string(json_object_iter_value(at)))
             add_file(image, json_object_iter_key(at), string_bytes(json_object_iter_value(at)),
                      place);
-    return files;
+    return text.size > 0;
 }
 
 static bool read_source(struct image *image, struct arena *scratch, const struct map *map,

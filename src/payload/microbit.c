@@ -35,11 +35,9 @@ void microbit_identify(struct image *image, const struct map *map)
     if (!is_nordic_program(map, vectors))
         return;
     if (bytes_all((struct bytes){vectors + AT_V2_VECTORS, V2_VECTORS}, 0))
-        image_remark(
-            image,
-            "Looks like a micro:bit V1 (nRF51) program. A V2 board refuses it with error 529.");
+        image_remark(image, "Looks like an nRF51 program. On a micro:bit it needs a V1 board; a V2 "
+                            "refuses it with error 529.");
     else
-        image_remark(
-            image,
-            "Looks like an nRF52 program, as for a micro:bit V2. It will not run on a V1 board.");
+        image_remark(image,
+                     "Looks like an nRF52 program. If it is for a micro:bit, it needs a V2 board.");
 }

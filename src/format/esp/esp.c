@@ -114,12 +114,21 @@ static void read_two_8266_images(struct esp_scope *scope, size_t start)
     image_add_property(scope->image, "kind", app->outline.irom.at ? "flash" : "app");
 }
 
+/* Without OTA, the SDK keeps flash-mapped code outside the image, further on in the same file. */
+static bool has_loose_code(const struct esp_scope *scope, const struct esp_image *image)
+{
+    const struct bytes rest = bytes_from(scope->bytes, image->outline.start + 64 * KIB);
+    return image->outline.chip == &esp_chip_8266 && !image->is_app && !bytes_all(rest, UINT8_MAX) &&
+           !bytes_all(rest, 0);
+}
+
 static void read_one_image(struct esp_scope *scope, const struct esp_plan *plan)
 {
     struct arena *arena = scope->image->arena;
     const struct esp_image *image = esp_read_image(scope, plan->image, NULL);
     const bool is_placed = plan->image > plan->origin && !scope->is_nested;
-    const char *kind = image->is_app ? "app" : "bootloader";
+    const bool is_whole_flash = has_loose_code(scope, image);
+    const char *kind = image->is_app ? "app" : is_whole_flash ? "flash image" : "bootloader";
     if (plan->image > plan->origin && !image->is_app)
         esp_check_bootloader_offset(scope, image, plan->image - plan->origin);
     report_trailing(scope, image);
@@ -127,7 +136,7 @@ static void read_one_image(struct esp_scope *scope, const struct esp_plan *plan)
         arena, "%s %s%s%s, %s", image->outline.chip->title,
         image->outline.irom.at ? "SDK OTA " : "", kind, esp_app_identity(scope, image),
         text_count(arena, image->outline.count + (image->outline.irom.at > 0), "segment"));
-    image_add_property(scope->image, "kind", is_placed ? "flash" : kind);
+    image_add_property(scope->image, "kind", is_placed || is_whole_flash ? "flash" : kind);
     if (is_placed)
         image_remark(scope->image,
                      "A flash image with the %s at 0x%zx, to be written at 0x0. An OTA update will "

@@ -89,6 +89,7 @@ struct esp_outline {
     size_t checksum_at;
     size_t end; /* after the checksum and any digest or CRC */
     bool has_digest;
+    bool has_crc;
 };
 
 static inline size_t esp_segment_data(const struct esp_segment *segment)
@@ -139,8 +140,8 @@ void esp_check_shape(struct esp_scope *scope, const struct esp_image *image);
 void esp_check_segments(struct esp_scope *scope, const struct esp_image *image);
 
 /* footer.c */
-/* Finds out what follows the checksum in the ESP8266 variants. */
-void esp_find_8266_extras(const struct esp_scope *scope, struct esp_image *image);
+/* Finds the seals that no header announces. */
+void esp_find_extras(const struct esp_scope *scope, struct esp_image *image);
 void esp_check_footer(struct esp_scope *scope, const struct esp_image *image);
 
 /* signature.c */

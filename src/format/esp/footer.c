@@ -1,8 +1,6 @@
 /* An image's seals: the checksum, the digest, and the CRCs of the ESP8266 variants. */
 #include "format/esp/esp.h"
 
-#include <string.h>
-
 static void add_span(struct arena *arena, const struct seal *seal, struct span span,
                      struct digest *digest)
 {
@@ -63,54 +61,52 @@ static struct seal seal_over(const struct esp_scope *scope, const struct esp_ima
                          scope->map, stored_at,    image};
 }
 
-static bool digest_follows(const struct esp_scope *scope, const struct esp_outline *outline)
+/* Whether the 32 bytes at `digest_at` are the digest of the image with other bytes at one place. */
+static bool digest_fits_with(const struct esp_scope *scope, size_t start, size_t digest_at,
+                             size_t at, struct bytes other)
 {
-    uint8_t digest[DIGEST_LARGEST];
+    uint8_t value[DIGEST_LARGEST];
+    struct digest digest;
+    digest_start(&digest, DIGEST_SHA256);
+    digest_add(&digest, bytes_slice(scope->bytes, start, at));
+    digest_add(&digest, other);
+    map_digest(scope->image->arena, scope->map,
+               (struct span){start + at + other.size, digest_at - start - at - other.size},
+               UINT16_MAX, &digest);
+    return bytes_start_with(bytes_from(scope->bytes, digest_at),
+                            (struct bytes){value, digest_finish(&digest, value)});
+}
+
+/* The RTOS SDK appends one without a flag, and on an ESP32 the flag may be the damaged byte. */
+static bool has_unannounced_digest(const struct esp_scope *scope, const struct esp_outline *outline)
+{
     const struct bytes rest = bytes_from(scope->bytes, outline->end);
     if (rest.size < ESP_DIGEST || bytes_all(bytes_slice(rest, 0, ESP_DIGEST), rest.data[0]))
         return false;
+    if (outline->chip != &esp_chip_8266)
+        return digest_fits_with(scope, outline->start, outline->end, ESP_AT_HAS_DIGEST,
+                                bytes_of("\x01"));
     /* With more after it, as in a flash image, only a match shows that it is one. */
-    if (rest.size == ESP_DIGEST)
-        return true;
-    digest_of(DIGEST_SHA256,
-              bytes_slice(scope->bytes, outline->start, outline->end - outline->start), digest);
-    return memcmp(digest, rest.data, ESP_DIGEST) == 0;
+    return rest.size == ESP_DIGEST ||
+           digest_fits_with(scope, outline->start, outline->end, 0, (struct bytes){0});
 }
 
-void esp_find_8266_extras(const struct esp_scope *scope, struct esp_image *image)
+void esp_find_extras(const struct esp_scope *scope, struct esp_image *image)
 {
     struct esp_outline *outline = &image->outline;
-    if (outline->chip != &esp_chip_8266 || outline->shape != ESP_WHOLE || outline->irom.at)
+    if (outline->shape != ESP_WHOLE || outline->irom.at || outline->has_digest)
         return;
-    if (image->name && outline->start >= ESP_SECTOR && outline->segments[0].size >= ARDUINO_WORDS) {
+    if (outline->chip == &esp_chip_8266 && image->name && outline->start >= ESP_SECTOR &&
+        outline->segments[0].size >= ARDUINO_WORDS) {
         /* A signature, or the rest of a flash dump, may follow what the length covers. */
         const size_t stated_end = outline->start - ESP_SECTOR +
                                   bytes_le32(scope->bytes, esp_segment_data(&outline->segments[0]));
         image->has_arduino_words = stated_end == scope->bytes.size || stated_end == outline->end;
     }
-    if (!image->has_arduino_words && digest_follows(scope, outline)) {
+    if (!image->has_arduino_words && has_unannounced_digest(scope, outline)) {
         outline->has_digest = true;
         outline->end += ESP_DIGEST;
     }
-}
-
-static bool fits_with(struct esp_scope *scope, const struct esp_outline *outline,
-                      const uint8_t settings[2])
-{
-    enum {
-        AFTER_SETTINGS = ESP_AT_SIZE_AND_SPEED + 1
-    };
-    const size_t digest_at = outline->checksum_at + 1;
-    uint8_t value[DIGEST_LARGEST];
-    struct digest digest;
-    digest_start(&digest, DIGEST_SHA256);
-    digest_add(&digest, bytes_slice(scope->bytes, outline->start, ESP_AT_MODE));
-    digest_add(&digest, (struct bytes){settings, 2});
-    digest_add(&digest, bytes_slice(scope->bytes, outline->start + AFTER_SETTINGS,
-                                    digest_at - outline->start - AFTER_SETTINGS));
-    digest_finish(&digest, value);
-    arena_checkpoint(scope->image->arena);
-    return memcmp(value, scope->bytes.data + digest_at, ESP_DIGEST) == 0;
 }
 
 static void report_rewritten(struct esp_scope *scope, const struct esp_image *image,
@@ -154,7 +150,9 @@ static void search_old_settings(struct esp_scope *scope, const struct esp_image 
             if (scope->search_budget < outline->end - outline->start)
                 return;
             scope->search_budget -= outline->end - outline->start;
-            if (fits_with(scope, outline, then)) {
+            arena_checkpoint(scope->image->arena);
+            if (digest_fits_with(scope, outline->start, outline->checksum_at + 1, ESP_AT_MODE,
+                                 (struct bytes){then, sizeof then})) {
                 report_rewritten(scope, image, now, then);
                 return;
             }
@@ -191,8 +189,11 @@ void esp_check_footer(struct esp_scope *scope, const struct esp_image *image)
                     seal_over(scope, image, &digest_seal, outline->checksum_at + 1)) &&
         data_is_intact)
         search_old_settings(scope, image);
-    if (outline->irom.at)
+    if (outline->has_crc)
         seal_check(scope->image, seal_over(scope, image, &ota_seal, outline->checksum_at + 1));
+    else if (outline->irom.at)
+        report(scope->image, CODE_ESP_NO_CRC, esp_place(scope, outline->checksum_at, 1),
+               "%sno CRC-32 follows the checksum, as in an image for rBoot", image->owner);
     if (image->has_arduino_words)
         check_arduino_crc(scope, image);
 }

@@ -102,7 +102,7 @@ const struct esp_image *esp_read_image(struct esp_scope *scope, size_t start, co
         scope->image, name ? name : "memory", TARGET_PROGRAM);
     image->target->group = name;
     classify(scope, image);
-    esp_find_8266_extras(scope, image);
+    esp_find_extras(scope, image);
     lay_out(scope, image);
 
     esp_check_header(scope, image);

@@ -59,6 +59,9 @@ bool esp_is_otadata(struct bytes bytes)
         bytes_all(bytes_slice(bytes, OTA_RECORD, ESP_SECTOR - OTA_RECORD), UINT8_MAX);
     const bool has_blank_label =
         bytes_all(bytes_slice(bytes, sizeof(uint32_t), OTA_AT_STATE - sizeof(uint32_t)), UINT8_MAX);
+    /* ESP-IDF builds an erased one for every project. */
+    if (bytes.size == SECTORS * ESP_SECTOR && bytes_all(bytes, UINT8_MAX))
+        return true;
     return bytes.size == SECTORS * ESP_SECTOR && is_used(bytes_le32(bytes, 0)) &&
            (digest.value == bytes_le32(bytes, OTA_AT_CRC) || (rest_is_erased && has_blank_label));
 }

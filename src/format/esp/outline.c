@@ -16,6 +16,17 @@ static bool is_any_chip_address(uint32_t address)
     return address >= 0x2f000000 && address < 0x60100000;
 }
 
+/* With a damaged magic, it is known by the ordinary image that follows its first segment. */
+static bool has_ota_header(struct bytes head)
+{
+    const size_t inner = ESP_HEADER + ESP_SEGMENT_HEADER +
+                         bytes_le32(head, ESP_HEADER + ESP_SEGMENT_AT_SIZE) % ESP_SEGMENT_LIMIT;
+    return bytes_u8(head, ESP_AT_COUNT) == ESP_OTA_MARK && bytes_le32(head, ESP_HEADER) == 0 &&
+           (bytes_u8(head, 0) == ESP_OTA_MAGIC ||
+            (bytes_u8(head, inner) == ESP_MAGIC &&
+             is_8266_address(bytes_le32(head, inner + ESP_HEADER))));
+}
+
 static void fail_at(struct esp_outline *outline, enum esp_shape shape, size_t at)
 {
     outline->shape = shape;
@@ -39,12 +50,16 @@ static bool read_segment(struct bytes bytes, struct esp_outline *outline,
     return outline->shape == ESP_WHOLE;
 }
 
-static void place_footer(struct esp_outline *outline)
+static void place_footer(struct bytes bytes, struct esp_outline *outline)
 {
     outline->checksum_at =
         outline->start + ((outline->data_end - outline->start) | (ESP_FOOTER_GRID - 1));
+    /* Images for rBoot have the SDK's header, and end with the checksum. */
+    outline->has_crc =
+        outline->irom.at &&
+        !bytes_all(bytes_slice(bytes, outline->checksum_at + 1, sizeof(uint32_t)), UINT8_MAX);
     outline->end = outline->checksum_at + 1 + (outline->has_digest ? ESP_DIGEST : 0) +
-                   (outline->irom.at ? sizeof(uint32_t) : 0);
+                   (outline->has_crc ? sizeof(uint32_t) : 0);
 }
 
 static struct esp_outline follow(struct bytes bytes, size_t start, bool is_8266, size_t count)
@@ -52,7 +67,7 @@ static struct esp_outline follow(struct bytes bytes, size_t start, bool is_8266,
     struct esp_outline outline = {
         start, is_8266 ? &esp_chip_8266 : esp_chip_by_id(bytes_le16(bytes, start + ESP_AT_CHIP)),
         start};
-    outline.has_digest = !is_8266 && bytes_u8(bytes, start + ESP_AT_HAS_DIGEST) == 1;
+    outline.has_digest = !is_8266 && bytes_u8(bytes, start + ESP_AT_HAS_DIGEST) != 0;
     outline.data_end = start + (is_8266 ? ESP_HEADER : ESP_EXTENDED_HEADER);
     if (is_8266 && bytes_u8(bytes, start + ESP_AT_COUNT) == ESP_OTA_MARK &&
         bytes_le32(bytes, outline.data_end) == 0 && read_segment(bytes, &outline, &outline.irom)) {
@@ -65,7 +80,7 @@ static struct esp_outline follow(struct bytes bytes, size_t start, bool is_8266,
     while (outline.count < MIN(count, ESP_MOST_SEGMENTS) && outline.shape == ESP_WHOLE &&
            outline.data_end <= bytes.size)
         outline.count += read_segment(bytes, &outline, &outline.segments[outline.count]);
-    place_footer(&outline);
+    place_footer(bytes, &outline);
     if (outline.shape == ESP_WHOLE && outline.end > bytes.size)
         fail_at(&outline, ESP_CUT, bytes.size);
     return outline;
@@ -130,12 +145,7 @@ static void notice_erased_tail(struct bytes bytes, struct esp_outline *outline)
 
 struct esp_outline esp_outline(struct bytes bytes, size_t start)
 {
-    const bool is_ota = bytes_u8(bytes, start + ESP_AT_COUNT) == ESP_OTA_MARK &&
-                        bytes_le32(bytes, start + ESP_HEADER) == 0 &&
-                        (bytes_u8(bytes, start) == ESP_OTA_MAGIC ||
-                         bytes_u8(bytes, start + ESP_HEADER + ESP_SEGMENT_HEADER +
-                                             bytes_le32(bytes, start + ESP_AT_CHIP) %
-                                                 ESP_SEGMENT_LIMIT) == ESP_MAGIC);
+    const bool is_ota = has_ota_header(bytes_from(bytes, start));
     const bool is_8266 = is_ota || is_8266_address(bytes_le32(bytes, start + ESP_HEADER));
     struct esp_outline outline = follow(bytes, start, is_8266, 0);
     if (outline.shape != ESP_WHOLE && !is_ota) {
@@ -156,7 +166,7 @@ struct esp_outline esp_outline(struct bytes bytes, size_t start)
 /* Four independent signs, each rare in other data. */
 static int count_clues(struct bytes head)
 {
-    const bool is_ota = bytes_u8(head, 0) == ESP_OTA_MAGIC && bytes_le32(head, ESP_HEADER) == 0;
+    const bool is_ota = has_ota_header(head);
     const bool is_8266 = is_ota || is_8266_address(bytes_le32(head, ESP_HEADER));
     const size_t segment = is_8266 ? ESP_HEADER : ESP_EXTENDED_HEADER;
     const uint32_t size = bytes_le32(head, segment + ESP_SEGMENT_AT_SIZE);

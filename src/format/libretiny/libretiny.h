@@ -54,7 +54,7 @@ static inline bool scheme_is_patched(enum scheme scheme)
 
 static inline unsigned scheme_nibble(struct bytes nibbles, enum scheme scheme)
 {
-    return bytes_u8(nibbles, scheme / 2) >> (scheme % 2 ? 0 : 4) & 0xfU;
+    return (unsigned)bytes_u8(nibbles, scheme / 2) >> (scheme % 2 ? 0 : 4) & 0xfU;
 }
 
 static inline void scheme_set_nibble(uint8_t *nibbles, enum scheme scheme, size_t value)

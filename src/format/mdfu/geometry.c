@@ -59,9 +59,8 @@ struct geometry mdfu_geometry(struct bytes file)
     return best;
 }
 
-enum evidence mdfu_probe(struct arena *scratch, struct bytes file)
+enum evidence mdfu_evidence(struct bytes file)
 {
-    (void)scratch;
     const struct geometry geometry = mdfu_geometry(file);
     const bool has_sound_metadata = geometry.has_metadata && geometry.metadata_fits;
     /* A file of one repeated byte, such as 0x02, forms a perfect chain. */

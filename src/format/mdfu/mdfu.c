@@ -17,8 +17,47 @@ static void summarize(const struct mdfu_file *file)
                             "addresses are twice theirs.");
 }
 
+/* Where an image begins after other bytes; 0 if there is none, or nothing before it. */
+static size_t find_origin(struct bytes file)
+{
+    enum {
+        LONGEST_PREFIX = 16384
+    };
+    if (mdfu_evidence(file) != EVIDENCE_NONE || content_is_archive(file))
+        return 0;
+    for (size_t at = 1; at < MIN(file.size, LONGEST_PREFIX); at++)
+        if (bytes_u8(file, at + MDFU_AT_TYPE) == MDFU_METADATA &&
+            mdfu_evidence(bytes_from(file, at)) == EVIDENCE_STRONG)
+            return at;
+    return 0;
+}
+
+/* The blocks show once the bytes in front are gone. */
+static void report_prefix(struct image *image, size_t origin)
+{
+    const struct range prefix = {0, origin};
+    const struct image *inner = image_parse(image->arena, bytes_from(image->file, origin),
+                                            &(struct parse_options){&format_mdfu});
+    patch_remove(&report(image, CODE_FILE_LEADING_BYTES, prefix,
+                         "%zu other bytes come before the image", origin)
+                      ->patch,
+                 prefix);
+    image->summary = inner->summary;
+}
+
+static enum evidence probe(struct arena *scratch, struct bytes file)
+{
+    (void)scratch;
+    return find_origin(file) ? EVIDENCE_SOME : mdfu_evidence(file);
+}
+
 static void parse(struct image *image, const struct parse_options *options)
 {
+    const size_t origin = find_origin(image->file);
+    if (origin > 0) {
+        report_prefix(image, origin);
+        return;
+    }
     struct mdfu_file *file = NEW(image->arena, struct mdfu_file);
     *file = (struct mdfu_file){image, options->config, mdfu_geometry(image->file)};
     file->flash = image_add_target(image, "flash", TARGET_PROGRAM);
@@ -43,4 +82,4 @@ static void parse(struct image *image, const struct parse_options *options)
     summarize(file);
 }
 
-const struct format format_mdfu = {{"mdfu", "Microchip"}, mdfu_probe, parse, &mdfu_writer};
+const struct format format_mdfu = {{"mdfu", "Microchip"}, probe, parse, &mdfu_writer};

@@ -40,7 +40,7 @@ struct geometry {
 };
 
 struct geometry mdfu_geometry(struct bytes file);
-enum evidence mdfu_probe(struct arena *scratch, struct bytes file);
+enum evidence mdfu_evidence(struct bytes file);
 /* Whether this is for a PIC16, whose addresses count 16-bit words. */
 bool mdfu_counts_words(struct bytes file, const struct geometry *geometry);
 

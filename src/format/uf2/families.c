@@ -60,8 +60,8 @@ const struct choice *family_choices(void)
 bool family_parse(const char *text, uint32_t *family, struct error *error)
 {
     uint64_t number = 0;
-    /* LibreTiny's name for it. */
-    if (choice_value(uf2_families, text_matches(text, "bk7231t") ? "bk7231u" : text, family))
+    static const struct choice aliases[] = {{FAMILY_BK7231T, "bk7231t"}, {0}};
+    if (choice_value(uf2_families, text, family) || choice_value(aliases, text, family))
         return true;
     if (!parse_number(text, &number, error) || number == 0 || number > UINT32_MAX)
         return FAIL(error,

@@ -142,11 +142,14 @@ static size_t read_damaged_block(struct scan *scan, size_t offset)
         add_block(scan, offset, UF2_BLOCK);
         return offset + UF2_BLOCK;
     }
+    /* The start of one block and the end of the next also make a long one. */
+    const bool has_lost = is_short || bytes_le32(scan->bytes, next + UF2_AT_NUMBER) ==
+                                          bytes_le32(scan->bytes, offset + UF2_AT_NUMBER) + 2;
     report_in_block(scan->image, CODE_UF2_SHIFTED, scan->file->blocks.count,
                     (struct range){offset, length},
                     "block %zu is %zu bytes long, expected 512: bytes were %s inside it",
-                    scan->file->blocks.count, length, is_short ? "lost" : "inserted");
-    scan->file->lost_bytes |= is_short;
+                    scan->file->blocks.count, length, has_lost ? "lost" : "inserted");
+    scan->file->lost_bytes |= has_lost;
     add_block(scan, offset, length);
     return next;
 }

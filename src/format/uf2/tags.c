@@ -46,6 +46,7 @@ bool uf2_find_tag(struct bytes block, uint32_t type, struct uf2_tag *tag)
     for (struct uf2_tags tags = uf2_tags_of(block); uf2_tags_next(&tags, tag);)
         if (tag->type == type)
             return true;
+    *tag = (struct uf2_tag){0};
     return false;
 }
 

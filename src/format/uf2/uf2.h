@@ -48,6 +48,8 @@ enum uf2_tag_type {
     TAG_RP2_IGNORE = 0x9957e3,
 };
 
+/* Listed as BK7231U; LibreTiny has the other name for it. */
+#define FAMILY_BK7231T 0x675a40b0U
 #define FAMILY_RP2040 0xe48bff56U
 #define FAMILY_RP2_ABSOLUTE 0xe48bff57U
 #define FAMILY_RP2350_ARM_S 0xe48bff59U
@@ -185,6 +187,7 @@ struct uf2_tags {
 
 struct uf2_tags uf2_tags_of(struct bytes block);
 bool uf2_tags_next(struct uf2_tags *tags, struct uf2_tag *tag);
+/* Leaves `tag` empty if there is none. */
 bool uf2_find_tag(struct bytes block, uint32_t type, struct uf2_tag *tag);
 void uf2_append_tag(struct buffer *tags, uint32_t type, struct bytes value);
 /* Gives the first tag of this type a new value, adds it, or with a NULL value removes it. False if
