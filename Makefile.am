@@ -1,6 +1,8 @@
-AM_CPPFLAGS = -include config.h -I$(srcdir)/include -I$(srcdir)/src -I$(srcdir)
-AM_CFLAGS = -std=c11 $(WARNING_CFLAGS) $(SANITIZER_CFLAGS) $(CURSES_CFLAGS) $(MAGIC_CFLAGS) \
-	$(NETTLE_CFLAGS) $(GMP_CFLAGS) $(ZLIB_CFLAGS) $(LZMA_CFLAGS) $(JANSSON_CFLAGS)
+AM_CPPFLAGS = -include config.h -I$(srcdir)/include -I$(srcdir)/src -I$(srcdir)/tests -I$(srcdir)
+AM_CFLAGS = -std=c11 $(WARNING_CFLAGS) $(SANITIZER_CFLAGS) $(LIBRARY_CFLAGS) $(CURSES_CFLAGS) \
+	$(CMOCKA_CFLAGS)
+LIBRARY_CFLAGS = $(MAGIC_CFLAGS) $(NETTLE_CFLAGS) $(GMP_CFLAGS) $(ZLIB_CFLAGS) $(LZMA_CFLAGS) \
+	$(JANSSON_CFLAGS)
 LIBRARY_LIBS = $(MAGIC_LIBS) $(NETTLE_LIBS) $(GMP_LIBS) $(ZLIB_LIBS) $(LZMA_LIBS) $(JANSSON_LIBS)
 
 bin_PROGRAMS = fwloupe
@@ -226,3 +228,81 @@ libfwloupe_a_SOURCES = \
 	src/payload/rp2_boot.c \
 	src/payload/rp2_boot.h \
 	src/payload/survey.c
+
+# Tests
+
+check_LIBRARIES = libsupport.a
+libsupport_a_SOURCES = \
+	tests/support/build.c \
+	tests/support/build.h \
+	tests/support/build_esp.c \
+	tests/support/build_signed.c \
+	tests/support/faults.c \
+	tests/support/faults.h \
+	tests/support/faults_esp.c \
+	tests/support/faults_hex.c \
+	tests/support/faults_mdfu.c \
+	tests/support/faults_uf2.c \
+	tests/support/invariants.c \
+	tests/support/invariants.h \
+	tests/support/random.c \
+	tests/support/sounds.c
+
+check_PROGRAMS = data/samples/make-samples
+data_samples_make_samples_LDADD = libsupport.a libfwloupe.a $(LIBRARY_LIBS)
+
+UNIT_TESTS = \
+	tests/unit/test-base \
+	tests/unit/test-model \
+	tests/unit/test-uf2 \
+	tests/unit/test-libretiny \
+	tests/unit/test-hex \
+	tests/unit/test-esp \
+	tests/unit/test-mdfu \
+	tests/unit/test-document \
+	tests/unit/test-diff \
+	tests/unit/test-convert \
+	tests/unit/test-properties \
+	tests/unit/test-saving \
+	tests/unit/test-allocation \
+	tests/screen/test-editor \
+	tests/screen/test-screens
+
+if HAVE_CMOCKA
+check_PROGRAMS += $(UNIT_TESTS)
+check_LIBRARIES += libunit.a
+else
+check-local:
+	@echo "The tests need cmocka (Debian package: libcmocka-dev)." >&2; exit 1
+endif
+libunit_a_SOURCES = tests/unit/unit.c tests/unit/unit.h tests/unit/examples.h \
+	tests/screen/driver.c tests/screen/driver.h
+
+# Each test is built from the one source file of its name.
+LDADD = libunit.a libsupport.a libeditor.a libfwloupe.a $(CMOCKA_LIBS) $(LIBRARY_LIBS)
+tests_unit_test_saving_LDFLAGS = -Wl,--wrap=write,--wrap=fchmod,--wrap=fsync,--wrap=rename
+tests_unit_test_allocation_LDFLAGS = -Wl,--wrap=realloc
+
+TESTS = $(UNIT_TESTS)
+LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
+AM_TESTS_ENVIRONMENT = export CMOCKA_MESSAGE_OUTPUT=TAP;
+
+screens: tests/screen/test-screens$(EXEEXT)
+	srcdir=$(srcdir) WRITE_SCREENS=1 tests/screen/test-screens
+
+FUZZ_CC = clang
+FUZZ_SECONDS = 300
+FUZZ_TARGETS = uf2 libretiny ihex uhex esp mdfu config source pipeline
+fuzz: data/samples/make-samples$(EXEEXT)
+	@srcdir=$(srcdir) FUZZ_CC='$(FUZZ_CC)' FUZZ_SECONDS=$(FUZZ_SECONDS) \
+		FUZZ_TARGETS='$(FUZZ_TARGETS)' FUZZ_LIBS='$(LIBRARY_LIBS)' \
+		FUZZ_FLAGS='-std=c11 -I. $(AM_CPPFLAGS) $(LIBRARY_CFLAGS)' \
+		$(SHELL) $(srcdir)/tests/fuzz/run $(libfwloupe_a_SOURCES) $(libsupport_a_SOURCES)
+
+check_PROGRAMS += tests/bench/bench
+tests_bench_bench_SOURCES = tests/bench/bench.c tests/bench/bench.h tests/bench/editor.c \
+	tests/bench/files.c tests/bench/measure.c
+tests_bench_bench_LDADD = libsupport.a libfwloupe.a $(LIBRARY_LIBS)
+bench: fwloupe$(EXEEXT) tests/bench/bench$(EXEEXT)
+	@rm -rf bench-files && mkdir bench-files && ln -s ../fwloupe bench-files/fwloupe
+	@(cd bench-files && ../tests/bench/bench); status=$$?; rm -rf bench-files; exit $$status

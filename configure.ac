@@ -12,6 +12,7 @@ AC_SYS_LARGEFILE
 AM_PROG_AR
 AC_PROG_RANLIB
 AC_PROG_AWK
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
 m4_ifndef([PKG_PROG_PKG_CONFIG], [m4_fatal([pkg-config is missing (Debian package: pkg-config)])])
 PKG_PROG_PKG_CONFIG
 

@@ -1,0 +1,61 @@
+/* Writes the samples: a sound and a damaged file of each format. With --all it also writes every
+ * file that the tests know, as a start for the command-line tests and the fuzzers. */
+#include "fwloupe/file.h"
+#include "support/faults.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static const struct {
+    const char *name;
+    const char *damaged_name;
+    const char *fault;
+} samples[] = {
+    {"pico.uf2", "pico-damaged.uf2", "second magic"},
+    {"libretiny.uf2", "libretiny-damaged.uf2", "patch opcode"},
+    {"plain.hex", "plain-damaged.hex", "letter O"},
+    {"microbit.hex", "microbit-damaged.hex", "CR LF"},
+    {"esp32.bin", "esp32-damaged.bin", "data byte"},
+    {"microchip.img", "microchip-damaged.img", "block length"},
+};
+
+static void write_file(const char *folder, const char *name, struct buffer content)
+{
+    const char *path = path_join(content.arena, folder, name);
+    struct error error;
+    if (!file_make_parents(content.arena, path, &error) ||
+        !file_save(content.arena, path, buffer_bytes(&content), &error)) {
+        (void)fprintf(stderr, "%s: %s\n", path, error.message);
+        exit(EXIT_FAILURE);
+    }
+}
+
+static void write_all(struct arena *arena, const char *folder)
+{
+    for (const struct sound_file *sound = sound_files; sound->name; sound++)
+        write_file(path_join(arena, folder, "sound"), sound->name, sound->build(arena));
+    for (const struct fault *const *list = fault_lists; *list; list++)
+        for (const struct fault *fault = *list; fault->name; fault++)
+            write_file(path_join(arena, folder, "faults"), fault->name, fault_build(arena, fault));
+    write_file(folder, "source.bin", build_source(arena));
+    write_file(folder, "pic16.toml", copy_of(arena, bytes_of(pic16_config)));
+}
+
+int main(int count, char **arguments)
+{
+    if (count < 2 || count > 3 || (count == 3 && !text_equal(arguments[2], "--all"))) {
+        (void)fprintf(stderr, "usage: make-samples FOLDER [--all]\n");
+        return EXIT_FAILURE;
+    }
+    struct arena *arena = arena_create();
+    for (size_t i = 0; i < COUNT_OF(samples); i++) {
+        const struct fault *fault = fault_named(samples[i].fault);
+        write_file(arguments[1], samples[i].name, fault->build(arena));
+        write_file(arguments[1], samples[i].damaged_name, fault_build(arena, fault));
+    }
+    write_file(arguments[1], "microchip.toml", copy_of(arena, bytes_of(mdfu_config)));
+    if (count == 3)
+        write_all(arena, arguments[1]);
+    arena_destroy(arena);
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,113 @@
+#include "bench/bench.h"
+
+#include "fwloupe/file.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum {
+    RUNS = 15,
+    SMALL_RUNS = 200,
+    LARGE_RUNS = 5
+};
+
+#define FWLOUPE "./fwloupe "
+#define OBJCOPY "objcopy -I ihex -O binary 16.hex "
+
+static const char *const endings[] = {".hex", "-universal.hex", ".bin", ".uf2", ".img"};
+
+/* In a process of its own, since a child's peak memory counts that of its parent. */
+static void make_files(const char *prefix, size_t payload)
+{
+    const pid_t child = fork();
+    int status = 0;
+    if (child == 0) {
+        make_bench_files(prefix, payload);
+        _exit(EXIT_SUCCESS);
+    }
+    if (child < 0 || waitpid(child, &status, 0) != child || status != 0)
+        exit(EXIT_FAILURE);
+}
+
+static void compare_with_peers(struct arena *arena)
+{
+    static const struct {
+        const char *commands[2];
+        size_t runs;
+    } races[] = {
+        {{FWLOUPE "check 16.hex", OBJCOPY "/dev/null"}, RUNS},
+        {{FWLOUPE "check 16-universal.hex", OBJCOPY "/dev/null"}, RUNS},
+        {{FWLOUPE "check 16.bin", "openssl dgst -sha256 16.bin"}, RUNS},
+        {{FWLOUPE "check 16.bin", "esptool image_info 16.bin"}, LARGE_RUNS},
+        {{FWLOUPE "check 16.uf2", "cat 16.uf2"}, RUNS},
+        {{FWLOUPE "check 16.img", "cat 16.img"}, RUNS},
+        {{FWLOUPE "check 16-pico.uf2", "cat 16-pico.uf2"}, SMALL_RUNS},
+        {{FWLOUPE "check 16-pico.uf2", "picotool info 16-pico.uf2"}, RUNS},
+        {{FWLOUPE "convert 16.hex --to bin -o out", OBJCOPY "out"}, RUNS},
+        {{FWLOUPE "diff 16.uf2 16.uf2", FWLOUPE "check 16.uf2 16.uf2"}, RUNS},
+        {{FWLOUPE "diff 16.uf2 16-other.uf2", FWLOUPE "check 16.uf2 16-other.uf2"}, RUNS},
+        {{FWLOUPE "diff 16.hex 16.hex", FWLOUPE "check 16.hex 16.hex"}, RUNS},
+        {{FWLOUPE "diff 16.hex 16-other.hex", FWLOUPE "check 16.hex 16-other.hex"}, RUNS},
+    };
+    printf("| Command | ms | Peer | ms | Ratio |\n|---|---|---|---|---|\n");
+    for (size_t i = 0; i < COUNT_OF(races); i++) {
+        struct measurement results[2];
+        measure_commands(arena, races[i].commands, 2, races[i].runs, results);
+        printf("| `%s` | %.1f | `%s` ", text_after(races[i].commands[0], FWLOUPE),
+               results[0].milliseconds,
+               text_after(races[i].commands[1], FWLOUPE) ? text_after(races[i].commands[1], FWLOUPE)
+                                                         : races[i].commands[1]);
+        if (results[1].milliseconds < 0)
+            printf("| not run | |\n");
+        else
+            printf("| %.1f | %.2f |\n", results[1].milliseconds,
+                   results[0].milliseconds / results[1].milliseconds);
+    }
+}
+
+static void compare_sizes(struct arena *arena)
+{
+    printf("\n| `check` | File MiB | Peak MiB | At 160 MiB: time per byte | memory per byte "
+           "|\n|---|---|---|---|---|\n");
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        const char *commands[] = {text_format(arena, FWLOUPE "check 16%s", endings[i]),
+                                  text_format(arena, FWLOUPE "check 160%s", endings[i])};
+        struct measurement results[2];
+        measure_commands(arena, commands, 2, LARGE_RUNS, results);
+        printf("| `16%s` | %.1f | %.1f | %.2f | %.2f |\n", endings[i],
+               (double)file_stamp_of(text_format(arena, "16%s", endings[i])).size / MIB,
+               results[0].peak_mib, results[1].milliseconds / results[0].milliseconds / 10,
+               results[1].peak_mib / results[0].peak_mib / 10);
+    }
+}
+
+static void time_editor(struct arena *arena)
+{
+    printf("\n| Editor, ms | `check` | First screen | Slowest move | Slowest edit | CPU in 300 ms "
+           "idle |\n|---|---|---|---|---|---|\n");
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        const char *file = text_format(arena, "16%s", endings[i]);
+        struct measurement check;
+        measure_commands(arena, (const char *[]){text_format(arena, FWLOUPE "check %s", file)}, 1,
+                         RUNS, &check);
+        const struct editor_times times = measure_editor("./fwloupe", file);
+        printf("| `%s` | %.1f | %.1f | %.1f | %.1f | %.2f |\n", file, check.milliseconds,
+               times.first_screen, times.slowest_move, times.slowest_edit, times.idle_cpu);
+    }
+}
+
+/* Runs in a scratch folder that has a link to the program. */
+int main(void)
+{
+    struct arena *arena = arena_create();
+    (void)setvbuf(stdout, NULL, _IOLBF, 0);
+    make_files("16", 16 * MIB);
+    compare_with_peers(arena);
+    time_editor(arena);
+    make_files("160", 160 * MIB);
+    compare_sizes(arena);
+    arena_destroy(arena);
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,32 @@
+/* `make bench`: fwloupe beside its peers, on files that it makes itself. */
+#ifndef BENCH_BENCH_H
+#define BENCH_BENCH_H
+
+#include "fwloupe/text.h"
+
+/* files.c: writes them into the current folder, with this much payload each. */
+void make_bench_files(const char *prefix, size_t payload);
+
+/* measure.c */
+struct measurement {
+    double milliseconds; /* the median; negative if the program is not there */
+    double peak_mib;
+};
+
+double now_ms(void);
+double median_of(double *values, size_t count);
+/* Runs the commands in turn, so that a busy moment hits them alike. Words are split at spaces. */
+void measure_commands(struct arena *arena, const char *const *commands, size_t count, size_t runs,
+                      struct measurement *results);
+
+/* editor.c: in a pseudo-terminal of 120 by 36. */
+struct editor_times {
+    double first_screen;
+    double slowest_move;
+    double slowest_edit;
+    double idle_cpu;
+};
+
+struct editor_times measure_editor(const char *program, const char *file);
+
+#endif

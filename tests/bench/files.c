@@ -1,0 +1,56 @@
+#include "bench/bench.h"
+
+#include "fwloupe/file.h"
+#include "support/build.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static void save(const char *prefix, const char *name, struct buffer content)
+{
+    struct error error;
+    if (!file_save(content.arena, text_format(content.arena, "%s%s", prefix, name),
+                   buffer_bytes(&content), &error)) {
+        (void)fprintf(stderr, "%s: %s\n", name, error.message);
+        exit(EXIT_FAILURE);
+    }
+    arena_release(content.data);
+}
+
+static struct buffer esp_image(struct arena *arena, struct bytes payload)
+{
+    enum {
+        SEGMENT = 12 << 20
+    };
+    struct piece segments[16];
+    size_t count = 0;
+    for (size_t at = 0; at < payload.size && count < COUNT_OF(segments); at += SEGMENT)
+        segments[count++] = (struct piece){0x70000000 + at, bytes_slice(payload, at, SEGMENT)};
+    return build_esp(arena, CHIP_ESP32S3, segments, count);
+}
+
+void make_bench_files(const char *prefix, size_t payload)
+{
+    static const char config[] = "[bootloader]\nIMAGE_FORMAT_VERSION='1.0.0'\nDEVICE_ID=1\nWRITE_"
+                                 "BLOCK_SIZE=64\nFLASH_START=0x1000\nFLASH_END=0x20000000";
+    struct arena *arena = arena_create();
+    const struct buffer data = random_bytes(arena, 1, payload);
+    const struct buffer other = random_bytes(arena, 2, payload);
+    const struct bytes bytes = buffer_bytes(&data);
+    const struct piece halves[] = {{0, bytes_slice(bytes, 0, payload / 2)},
+                                   {0, bytes_from(bytes, payload / 2)}};
+
+    save(prefix, ".uf2", build_at(arena, "uf2", FAMILY_SAMD21, 0x60000000, data));
+    save(prefix, "-other.uf2", build_at(arena, "uf2", FAMILY_SAMD21, 0x60000000, other));
+    save(prefix, ".hex", build_at(arena, "ihex", 0, 0, data));
+    save(prefix, "-other.hex", build_at(arena, "ihex", 0, 0, other));
+    save(prefix, "-universal.hex",
+         build_from_pieces(arena, (struct convert_request){"uhex"}, halves, 2));
+    save(prefix, ".bin", esp_image(arena, bytes));
+    save(prefix, ".img",
+         build_from_pieces(arena,
+                           (struct convert_request){"mdfu", .config = config_of(arena, config)},
+                           &(struct piece){0x1000, bytes}, 1));
+    save(prefix, "-pico.uf2", build_rp2040(arena, 350 * KIB));
+    arena_destroy(arena);
+}

@@ -1,0 +1,130 @@
+#include "support/faults.h"
+
+#include <string.h>
+
+enum {
+    CHECKSUM = 815,
+    DIGEST = 816,
+    APP_END = 848,
+    TABLE = 0x8000,
+    APP_0 = 0x10000,
+    APP_1 = 0x20000,
+    SIGNATURE = 4096
+};
+
+#define ROW(index, offset) (TABLE + 32 * (index) + (offset))
+
+static void erase_tail(struct buffer *file)
+{
+    memset(file->data + 600, 0xff, file->size - 600);
+}
+
+static void flip_two_bits(struct buffer *file)
+{
+    file->data[400] ^= 1;
+    file->data[600] ^= 1;
+}
+
+static void move_bootloader_to_zero(struct buffer *file)
+{
+    memcpy(file->data, file->data + 0x1000, 0x1000);
+    memset(file->data + 0x1000, 0xff, 0x1000);
+}
+
+static void forge_signature(struct buffer *file)
+{
+    file->data[SIGNATURE + 110] ^= 1;
+    renew_signature_crc(file);
+}
+
+static struct buffer odd_segment(struct arena *arena)
+{
+    const struct buffer data = random_bytes(arena, 30, 62);
+    return build_esp(arena, CHIP_ESP32, &(struct piece){0x3fff0030, buffer_bytes(&data)}, 1);
+}
+
+const struct fault esp_faults[] = {
+    {"image magic", sound_esp_app, POKE(0, 1, 0xe8), CODE_ESP_MAGIC, 0, RESTORED, .others = 1},
+    {"ESP8266 magic", sound_8266, POKE(0, 1, 0), CODE_ESP_MAGIC, 0, RESTORED},
+    {"SDK OTA magic", sound_8266_ota, POKE(0, 1, 0), CODE_ESP_MAGIC, 0, RESTORED, .others = 1},
+    {"magic of an app in flash", sound_esp_flash, POKE(APP_0, 1, 0), CODE_ESP_MAGIC, APP_0,
+     RESTORED, "app0", .others = 1},
+    {"no segments", sound_esp_app, POKE(1, 1, 0), CODE_ESP_SEGMENT_COUNT, 1, STAYS, "expected 2"},
+    {"too many segments", sound_esp_app, POKE(1, 1, 200), CODE_ESP_SEGMENT_COUNT, 1, STAYS,
+     "expected 2"},
+    {"one segment more", sound_esp_app, POKE(1, 1, 3), CODE_ESP_SEGMENT_COUNT, 1, STAYS,
+     "expected 2"},
+    {"one segment less", sound_esp_app, POKE(1, 1, 1), CODE_ESP_SEGMENT_COUNT, 1, STAYS,
+     "expected 2"},
+    {"huge segment", sound_esp_app, POKE(548, 4, 0xfffffff0), CODE_ESP_SEGMENT_SIZE, 548},
+    {"cut in a segment", sound_esp_app, CUT(700), CODE_ESP_TRUNCATED, 548, STAYS, "148"},
+    {"cut in the digest", sound_esp_app, CUT(APP_END - 10), CODE_ESP_TRUNCATED, APP_END - 11, STAYS,
+     "footer"},
+    {"cut in the header", sound_esp_app, CUT(12), CODE_ESP_TRUNCATED, 11},
+    {"erased tail", sound_esp_app, UNHARMED, CODE_ESP_TRUNCATED, 600, STAYS, "erased",
+     .damage = erase_tail},
+    {"segment length", odd_segment, UNHARMED, CODE_ESP_MISALIGNED, 28},
+    {"mapped segment offset", sound_esp_app, POKE(25, 1, 1), CODE_ESP_MISALIGNED, 24,
+     .is_resealed = true},
+    {"data byte", sound_esp_app, POKE(600, 1, 0), CODE_ESP_CHECKSUM, CHECKSUM, MENDED, .others = 1},
+    {"stored checksum", sound_esp_app, POKE(CHECKSUM, 1, 0), CODE_ESP_CHECKSUM, CHECKSUM, RESTORED,
+     .others = 1},
+    {"two bits that cancel", sound_esp_app, UNHARMED, CODE_ESP_SHA256, DIGEST, MENDED,
+     .damage = flip_two_bits},
+    {"stored digest", sound_esp_app, POKE(DIGEST + 20, 1, 0), CODE_ESP_SHA256, DIGEST, RESTORED},
+    {"flash size rewritten", sound_esp_bootloader, POKE(3, 1, 0x30), CODE_ESP_HEADER_REWRITTEN, 2,
+     MENDED, "flash_size=4MB", .others = 1},
+    {"all flash settings rewritten", sound_esp_bootloader, POKE(2, 2, 0x3f03),
+     CODE_ESP_HEADER_REWRITTEN, 2, MENDED, "flash_mode=dio, flash_size=4MB, flash_speed=40m",
+     .others = 1},
+    {"digest flag cleared", sound_esp_app, POKE(23, 1, 0), CODE_ESP_SHA256, DIGEST, MENDED},
+    {"RTOS digest", sound_8266_rtos, POKE(140, 1, 0), CODE_ESP_SHA256, 128, RESTORED},
+    {"Arduino CRC", sound_8266_arduino, POKE(0x1015, 1, 0), CODE_ESP_CRC32, 0x1014, RESTORED},
+    {"SDK OTA data", sound_8266_ota, POKE(50, 1, 0), CODE_ESP_CRC32, 272, MENDED},
+    {"image for rBoot", sound_8266_ota, CUT(272), CODE_ESP_NO_CRC, 271},
+    {"flash mode", sound_esp_app, POKE(2, 1, 9), CODE_ESP_FLASH_PARAMS, 2, STAYS, "mode",
+     .is_resealed = true},
+    {"flash speed", sound_esp_app, POKE(3, 1, 0x27), CODE_ESP_FLASH_PARAMS, 3, STAYS, "speed",
+     .is_resealed = true},
+    {"chip ID", sound_esp_app, POKE(12, 1, 0x77), CODE_ESP_CHIP_ID, 12, .is_resealed = true},
+    {"padding", sound_esp_app, POKE(810, 1, 1), CODE_ESP_PADDING, 810, .is_resealed = true},
+    {"no descriptor", sound_esp_app, POKE(32, 1, 0), CODE_ESP_NO_DESCRIPTOR, 32,
+     .is_resealed = true},
+    {"trailing bytes", sound_esp_app, SPLICE(APP_END, 0, "more"), CODE_ESP_TRAILING, APP_END},
+    {"Secure Boot V1", sound_signed_v1, UNHARMED, CODE_ESP_SIGNED, 464, STAYS, "V1"},
+    {"ECDSA P-192", sound_signed_p192, UNHARMED, CODE_ESP_SIGNED, SIGNATURE, STAYS, "P-192"},
+    {"ECDSA P-384", sound_signed_p384, UNHARMED, CODE_ESP_SIGNED, SIGNATURE, STAYS, "P-384"},
+    {"edited after signing", sound_signed_p256, POKE(300, 1, 0), CODE_ESP_SIGNATURE, SIGNATURE + 4,
+     STAYS, "after signing", .is_resealed = true},
+    {"signature block CRC", sound_signed_p256, POKE(SIGNATURE + 40, 1, 0), CODE_ESP_SIGNATURE,
+     SIGNATURE + 1196, STAYS, "CRC"},
+    {"forged signature", sound_signed_p256, UNHARMED, CODE_ESP_SIGNATURE, SIGNATURE + 101, STAYS,
+     "does not verify", .damage = forge_signature},
+    {"cut in the signature", sound_signed_p256, CUT(SIGNATURE + 500), CODE_ESP_TRUNCATED,
+     SIGNATURE},
+    {"table MD5", sound_esp_flash, POKE(ROW(4, 20), 1, 0), CODE_ESP_PARTITION_MD5, ROW(4, 16),
+     RESTORED},
+    {"row magic", sound_esp_table, POKE(0, 1, 0), CODE_ESP_PARTITION_TABLE, 0, .is_resealed = true},
+    {"table cut", sound_esp_table, CUT(70), CODE_ESP_PARTITION_TABLE, 64},
+    {"partitions overlap", sound_esp_flash, POKE(ROW(0, 8), 4, 0x6000), CODE_ESP_PARTITION_OVERLAP,
+     ROW(1, 4), STAYS, "nvs", .is_resealed = true},
+    {"partition past the chip", sound_esp_flash, POKE(ROW(3, 8), 4, 0x400000),
+     CODE_ESP_PARTITION_SIZE, ROW(3, 4), STAYS, "4 MiB", .is_resealed = true},
+    {"app outgrows its slot", sound_esp_flash, POKE(ROW(2, 8), 4, 0x200), CODE_ESP_PARTITION_SIZE,
+     ROW(2, 8), STAYS, "848", .is_resealed = true},
+    {"web page in a slot", sound_esp_flash,
+     SPLICE(APP_0, 35, "<html><body>Not found</body></html>"), CODE_ESP_PARTITION_CONTENT, APP_0,
+     STAYS, "web page"},
+    {"bootloader offset", sound_esp_flash, UNHARMED, CODE_ESP_BOOTLOADER_OFFSET, 0, STAYS, "0x1000",
+     .damage = move_bootloader_to_zero},
+    {"OTA record CRC", sound_esp_flash, POKE(0xe000 + 28, 1, 0), CODE_ESP_OTADATA, 0xe000 + 28},
+    {"second app", sound_esp_flash, POKE(APP_1 + DIGEST, 1, 0), CODE_ESP_SHA256, APP_1 + DIGEST,
+     RESTORED, "app1"},
+    /* Byte 600 of the app is byte 88 of block 2's payload, and the checksum byte 47 of block 3's.
+     */
+    {"app in a UF2", sound_esp_in_uf2, POKE(1024 + 32 + 88, 1, 0), CODE_ESP_CHECKSUM,
+     1536 + 32 + 47, MENDED, .others = 2},
+    {"app in a hex file", sound_esp_in_hex, SPLICE(16 + 37 * 44 + 9, 2, "00"), CODE_ESP_SHA256,
+     16 + 51 * 44 + 9, MENDED, .others = 2},
+    {0},
+};

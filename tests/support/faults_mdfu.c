@@ -1,0 +1,54 @@
+#include "support/faults.h"
+
+#define AT(block, offset) ((size_t)(block)*71 + (offset))
+#define KEYED_AT(block, offset) ((size_t)(block)*79 + (offset))
+
+static void shorten_last_block(struct buffer *file)
+{
+    file->size -= 32;
+    file->data[AT(4, 0)] -= 32;
+}
+
+const struct fault mdfu_faults[] = {
+    {"no metadata", sound_mdfu, SPLICE(0, 71, ""), CODE_MDFU_METADATA, 2},
+    {"metadata type", sound_mdfu, POKE(2, 1, 9), CODE_MDFU_METADATA, 2},
+    {"later metadata", sound_mdfu, POKE(AT(2, 2), 1, 1), CODE_MDFU_METADATA, AT(2, 2)},
+    {"write size", sound_mdfu, POKE(10, 1, 32), CODE_MDFU_METADATA, 10, STAYS, "expected 64"},
+    {"block length", sound_mdfu, POKE(AT(2, 0), 1, 72), CODE_MDFU_BLOCK_LENGTH, AT(2, 0), RESTORED},
+    {"metadata's length", sound_mdfu, POKE(1, 1, 9), CODE_MDFU_BLOCK_LENGTH, 0, RESTORED},
+    {"last block's length", sound_mdfu, POKE(AT(4, 0), 1, 70), CODE_MDFU_BLOCK_LENGTH, AT(4, 0),
+     RESTORED},
+    {"bytes lost", sound_mdfu, SPLICE(AT(1, 20), 5, ""), CODE_MDFU_BLOCK_LENGTH, AT(2, 0), STAYS,
+     "lost"},
+    {"block type", sound_mdfu, POKE(AT(2, 2), 1, 9), CODE_MDFU_BLOCK_TYPE, AT(2, 2)},
+    {"cut image", sound_mdfu, CUT(AT(3, 30)), CODE_MDFU_TRUNCATED, AT(3, 0)},
+    {"page address", sound_mdfu, POKE(AT(1, 3), 1, 1), CODE_MDFU_MISALIGNED, AT(1, 3)},
+    {"below the application", sound_mdfu, POKE(AT(1, 4), 1, 4), CODE_MDFU_RANGE, AT(1, 3), STAYS,
+     "below"},
+    {"past the configured flash", sound_mdfu, POKE(AT(3, 5), 1, 4), CODE_MDFU_RANGE, AT(3, 3),
+     STAYS, "past", .config = mdfu_config},
+    {"outside the EEPROM", sound_mdfu, POKE(AT(3, 2), 1, 3), CODE_MDFU_RANGE, AT(3, 3), STAYS,
+     "EEPROM", .config = mdfu_config},
+    {"page written twice", sound_mdfu, POKE(AT(3, 3), 1, 0x40), CODE_MDFU_OVERLAP, AT(3, 3), STAYS,
+     "block 2"},
+    {"unlock key", sound_keyed_mdfu, POKE(KEYED_AT(2, 7), 1, 0x45), CODE_MDFU_KEY, KEYED_AT(2, 7),
+     RESTORED},
+    {"the metadata's key", sound_keyed_mdfu, POKE(18, 1, 0x45), CODE_MDFU_KEY, 18, RESTORED,
+     "every block"},
+    {"another device", sound_mdfu, POKE(8, 1, 0), CODE_MDFU_CONFIG, 6, STAYS, "DEVICE_ID in line 4",
+     .config = mdfu_config},
+    {"application CRC", sound_mdfu, POKE(AT(1, 20), 1, 0), CODE_MDFU_APP_CHECKSUM, AT(5, 0) - 4,
+     MENDED, .config = mdfu_config},
+    {"application sum", sound_keyed_mdfu, POKE(KEYED_AT(5, 0) - 1, 1, 0), CODE_MDFU_APP_CHECKSUM,
+     KEYED_AT(5, 0) - 2, RESTORED, .config = keyed_mdfu_config},
+    {"PIC16 application sum", sound_pic16_mdfu, POKE(KEYED_AT(5, 0) - 2, 1, 0),
+     CODE_MDFU_APP_CHECKSUM, KEYED_AT(5, 0) - 4, RESTORED, .config = pic16_config},
+    {"short last block", sound_mdfu, UNHARMED, CODE_MDFU_SHORT_BLOCK, AT(4, 0),
+     .damage = shorten_last_block},
+    {"format version", sound_mdfu, POKE(5, 1, 2), CODE_MDFU_VERSION, 3, STAYS, "2.0.0"},
+    {"unknown verification", sound_mdfu, UNHARMED, CODE_MDFU_NOT_CHECKED, NO_PLACE, STAYS, "SHA",
+     .config = "[bootloader]\nVERIFICATION = 'SHA'"},
+    {"several applications", sound_mdfu, UNHARMED, CODE_MDFU_NOT_CHECKED, NO_PLACE, STAYS,
+     "several", .config = "[bootloader]\nVERIFICATION = 'CRC32'\nNUMBER_OF_APPLICATION_IMAGE = 2"},
+    {0},
+};

@@ -1,0 +1,170 @@
+#include "unit/unit.h"
+
+#include "fwloupe/diff.h"
+
+static const struct diff *compared(const struct image *left, const struct image *right)
+{
+    struct error error;
+    const struct diff *diff = diff_compute(
+        left->arena, &(struct diff_request){left, right, .wants_all_deltas = true}, &error);
+    if (!diff)
+        fail_msg("%s", error.message);
+    return diff;
+}
+
+static const char *summary_of(struct arena *arena, const struct diff *diff)
+{
+    return comparison_summary(arena, diff->comparisons.items);
+}
+
+static void a_relocation_is_told_from_the_rest(void **state)
+{
+    const struct diff *diff = compared(parsed(sound_package_2(*state)), NULL);
+    assert_string_equal(summary_of(*state, diff),
+                        "16 words moved by +0xc5000, the distance between partitions ota1 and "
+                        "ota2; 1 other word differs");
+    assert_int_equal(diff->comparisons.items[0].unexplained.count, 1);
+    assert_int_equal(diff->comparisons.items[0].unexplained.items[0].span.address, 0x210);
+    assert_string_equal(summary_of(*state, compared(parsed(sound_package_1(*state)), NULL)),
+                        "16 words moved by +0xc5000; 1 other word differs");
+}
+
+static void one_image_for_both_schemes_is_said_so(void **state)
+{
+    const struct diff *diff = compared(
+        parsed(build_package(*state, 1, random_bytes(*state, 1, 512), (struct buffer){0})), NULL);
+    assert_true(diff->is_equal);
+    assert_says(summary_of(*state, diff), "same image");
+}
+
+static void app_slots_differ_by_their_fields(void **state)
+{
+    const struct diff *diff = compared(parsed(sound_esp_flash(*state)), NULL);
+    assert_int_equal(diff->fields.count, 1);
+    assert_string_equal(diff->fields.items[0].name, "version");
+    assert_string_equal(diff->fields.items[0].right, "1.1.0");
+}
+
+static void absent_is_not_erased(void **state)
+{
+    const struct diff *diff =
+        compared(parsed(build_at(*state, "ihex", 0, 0, copy_of(*state, bytes_of("ab\xff\xff")))),
+                 parsed(build_at(*state, "ihex", 0, 0, copy_of(*state, bytes_of("ab")))));
+    assert_string_equal(summary_of(*state, diff), "2 bytes only on the left");
+}
+
+static void images_at_other_addresses_are_lined_up(void **state)
+{
+    const struct buffer build = random_bytes(*state, 1, 1024);
+    const struct image *low = parsed(build_at(*state, "uf2", 0, 0xb000, build));
+    const struct diff *diff =
+        compared(low, parsed(build_at(*state, "ihex", 0, 0xb000 + RELOCATION, relocated(build))));
+    assert_string_equal(
+        summary_of(*state, diff),
+        "16 words moved by +0xc5000, the distance between the two images; no other word differs");
+    assert_says(comparison_alignment(*state, diff->comparisons.items), "lined up");
+    assert_true(compared(low, parsed(build))->is_equal);
+    assert_false(compared(low, parsed(build_at(*state, "uf2", 0, 0x20000, build)))->is_equal);
+}
+
+static void the_order_of_families_and_blocks_is_no_difference(void **state)
+{
+    struct buffer first = sound_tagged_uf2(*state);
+    struct buffer second = sound_rp2040(*state);
+    const struct buffer swapped = fault_build(*state, fault_named("blocks out of order"));
+    const struct bytes only_first = {first.data, first.size};
+    const struct buffer kept = copy_of(*state, only_first);
+    buffer_append(&first, buffer_bytes(&second));
+    buffer_append(&second, buffer_bytes(&kept));
+    assert_true(compared(parsed(first), parsed(second))->is_equal);
+    assert_true(compared(parsed(sound_uf2(*state)), parsed(swapped))->is_equal);
+}
+
+static void a_file_equals_its_conversions(void **state)
+{
+    static const char *const formats[] = {"ihex", "uf2"};
+    struct buffer (*const builds[])(struct arena *) = {sound_uf2, sound_rp2040, sound_rp2350,
+                                                       sound_esp_in_uf2};
+    for (size_t i = 0; i < COUNT_OF(builds) * COUNT_OF(formats); i++) {
+        struct convert_request request = {formats[i % 2]};
+        struct buffer out = {*state};
+        struct strings notes;
+        struct error error;
+        LIST_PUSH(*state, request.inputs,
+                  (struct convert_input){"in", parsed(builds[i / 2](*state))});
+        assert_true(convert(&request, &out, &notes, &error));
+        assert_true(compared(request.inputs.items[0].image, parsed(out))->is_equal);
+    }
+}
+
+static void assert_mirrored(const struct comparison *one, const struct comparison *other)
+{
+    static const enum difference_kind mirror[] = {DIFFERENCE_CHANGED, DIFFERENCE_RIGHT_ONLY,
+                                                  DIFFERENCE_LEFT_ONLY};
+    assert_int_equal(one->differences.count, other->differences.count);
+    for (size_t i = 0; i < one->differences.count; i++) {
+        assert_memory_equal(&one->differences.items[i].span, &other->differences.items[i].span,
+                            sizeof(struct span));
+        assert_int_equal(mirror[one->differences.items[i].kind], other->differences.items[i].kind);
+    }
+    assert_int_equal(one->deltas.count, other->deltas.count);
+    for (size_t i = 0; i < one->deltas.count; i++) {
+        assert_int_equal((uint32_t)one->deltas.items[i].value,
+                         0 - (uint32_t)other->deltas.items[i].value);
+        assert_int_equal(one->deltas.items[i].words, other->deltas.items[i].words);
+    }
+}
+
+static void ranges_are_exact_and_swapping_mirrors_them(void **state)
+{
+    struct random random = {1};
+    for (int round = 0; round < 40; round++) {
+        const struct buffer left =
+            random_bytes(*state, (uint64_t)round, 1000 + random_below(&random, 80000));
+        struct buffer right = copy_of(*state, buffer_bytes(&left));
+        const uint64_t address = random_below(&random, 100000);
+        for (size_t changes = random_below(&random, 60); changes > 0; changes--)
+            for (size_t at = random_below(&random, right.size),
+                        length = 1 + random_below(&random, 30);
+                 length > 0 && at < right.size; length--)
+                right.data[at++] += (uint8_t)random_below(&random, 3);
+        right.size -= random_below(&random, 9);
+        const struct image *a = parsed(build_at(*state, "ihex", 0, address, left));
+        const struct image *b = parsed(build_at(*state, "ihex", 0, address, right));
+        const struct comparison *result = compared(a, b)->comparisons.items;
+        for (size_t at = 0; at < left.size; at++)
+            assert_int_equal(differences_hold(&result->differences, address + at),
+                             at >= right.size || left.data[at] != right.data[at]);
+        assert_mirrored(result, compared(b, a)->comparisons.items);
+        arena_clear(*state);
+    }
+}
+
+static void a_late_relocation_is_found_among_noise(void **state)
+{
+    const struct buffer left = random_bytes(*state, 1, 2 * MIB);
+    const struct buffer right = random_bytes(*state, 2, 2 * MIB);
+    for (size_t at = left.size - 4000; at < left.size; at += 4)
+        store_le32(right.data + at, load_le32(left.data + at) - RELOCATION);
+    const struct comparison *result = compared(parsed(left), parsed(right))->comparisons.items;
+    assert_int_equal(result->deltas.count, DIFF_LISTED_DELTAS);
+    assert_true(result->deltas.items[0].value == -(int32_t)RELOCATION &&
+                result->deltas.items[0].words == 1000);
+    assert_mirrored(result, compared(parsed(right), parsed(left))->comparisons.items);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(a_relocation_is_told_from_the_rest),
+        TEST(one_image_for_both_schemes_is_said_so),
+        TEST(app_slots_differ_by_their_fields),
+        TEST(absent_is_not_erased),
+        TEST(images_at_other_addresses_are_lined_up),
+        TEST(the_order_of_families_and_blocks_is_no_difference),
+        TEST(a_file_equals_its_conversions),
+        TEST(ranges_are_exact_and_swapping_mirrors_them),
+        TEST(a_late_relocation_is_found_among_noise),
+    };
+    return run_suite(tests, COUNT_OF(tests), NULL);
+}

@@ -1,0 +1,157 @@
+#include "unit/unit.h"
+
+#include "base/compress.h"
+
+static void type_byte(struct arena *arena, struct document *document, size_t offset, uint8_t value)
+{
+    struct patch patch = patch_new(arena);
+    struct error error;
+    patch_write_le(&patch, offset, value, 1);
+    assert_true(document_edit(document, &patch, &error));
+}
+
+static void a_broken_seal_stays_broken(void **state)
+{
+    const struct buffer file = fault_build(*state, fault_named("data byte"));
+    struct document *document = opened(file);
+    assert_true(edit_at(document, NULL, 700, bytes_of("x")));
+    assert_bytes_equal(bytes_from(document_image(document)->file, 701),
+                       bytes_from(buffer_bytes(&file), 701));
+    assert_null(document_resealed(*state, document));
+}
+
+static void a_stored_value_keeps_what_was_typed(void **state)
+{
+    struct document *image = opened(sound_esp_app(*state));
+    struct document *text = opened(sound_hex(*state));
+    assert_true(edit_at(image, NULL, 815, bytes_of("x")) &&
+                edit_at(text, NULL, 41, bytes_of("00")));
+    assert_int_equal(document_image(image)->findings.count, 1);
+    assert_int_equal(document_image(image)->findings.items[0]->code, CODE_ESP_CHECKSUM);
+    assert_int_equal(document_image(text)->findings.items[0]->code, CODE_HEX_CHECKSUM);
+}
+
+static void states_within_a_step_decide_nothing(void **state)
+{
+    struct document *document = opened(sound_esp_app(*state));
+    type_byte(*state, document, 551, 0xff);
+    document_settle(document, NULL);
+    assert_int_equal(document_image(document)->seals.count, 0);
+    type_byte(*state, document, 551, 0);
+    type_byte(*state, document, 600, 0);
+    document_settle(document, NULL);
+    assert_sound(document_image(document));
+}
+
+static void steps_are_undone_with_their_resealing(void **state)
+{
+    const struct buffer file = sound_esp_in_uf2(*state);
+    struct document *document = opened(file);
+    size_t offset = 0;
+    type_byte(*state, document, 1100, 0);
+    type_byte(*state, document, 1101, 0);
+    document_end_step(document);
+    assert_true(document_undo(document, &offset));
+    assert_int_equal(offset, 1100);
+    assert_bytes_equal(document_image(document)->file, buffer_bytes(&file));
+    assert_false(document_is_modified(document) ||
+                 document_is_unsaved(document, (struct range){0, file.size}) ||
+                 document_undo(document, &offset));
+    assert_true(document_redo(document, &offset) && document_settle(document, NULL));
+    assert_sound(document_image(document));
+    assert_string_equal(document_resealed(*state, document), "checksum, SHA-256, 2 MD5s");
+    assert_true(document_is_unsaved(document, (struct range){1101, 1}) &&
+                !document_is_unsaved(document, (struct range){1102, 1}));
+}
+
+static void a_keystroke_can_be_taken_back(void **state)
+{
+    struct document *document = opened(sound_esp_app(*state));
+    struct document *expected = opened(sound_esp_app(*state));
+    assert_true(edit_at(expected, NULL, 600, bytes_of("a")));
+    type_byte(*state, document, 600, 'a');
+    type_byte(*state, document, 601, 'b');
+    document_settle(document, NULL);
+    assert_true(document_take_back(document) && document_settle(document, NULL));
+    assert_bytes_equal(document_image(document)->file, document_image(expected)->file);
+    assert_true(document_take_back(document));
+    assert_false(document_take_back(document) || document_is_modified(document));
+}
+
+static void unsaved_bytes_move_with_a_repair(void **state)
+{
+    struct document *document = opened(fault_build(*state, fault_named("bytes between blocks")));
+    assert_true(edit_at(document, NULL, 3003, bytes_of("x")));
+    document_repair(*state, document, &(struct repair_request){0});
+    assert_true(document_is_unsaved(document, (struct range){3000, 1}) &&
+                !document_is_unsaved(document, (struct range){3003, 1}));
+}
+
+static bool after_some_calls(void *left)
+{
+    return --*(int *)left < 0;
+}
+
+static void settling_can_be_interrupted_anywhere(void **state)
+{
+    const struct buffer data = random_bytes(*state, 1, MIB);
+    struct document *document =
+        opened(build_esp(*state, CHIP_ESP32, &(struct piece){0x50000000, buffer_bytes(&data)}, 1));
+    int interruptions = 0;
+    for (int patience = 0;; patience++, interruptions++) {
+        int left = patience;
+        type_byte(*state, document, 100 + (size_t)patience, 0);
+        if (document_settle(document, &(struct interrupt){after_some_calls, &left}))
+            break;
+    }
+    assert_in_range(interruptions, 8, 100);
+    assert_sound(document_image(document));
+}
+
+static void gzip_is_saved_as_gzip_and_stays_cut_if_it_was(void **state)
+{
+    const char *path = path_join(*state, scratch_folder(*state), "out");
+    const struct buffer files[] = {sound_gzip(*state),
+                                   fault_build(*state, fault_named("gzip cut"))};
+    struct error error;
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        struct document *document = opened(files[i]);
+        assert_true(edit_at(document, NULL, 300, bytes_of("x")) &&
+                    document_save(document, path, &error));
+        const struct document *saved = opened(copy_of(*state, file_content(*state, path)));
+        assert_true(document_is_compressed(saved));
+        assert_bytes_equal(document_image(saved)->file, document_image(document)->file);
+        assert_int_equal(image_count(document_image(saved), SEVERITY_ERROR), i);
+    }
+}
+
+static void nesting_has_a_limit_that_is_named(void **state)
+{
+    struct buffer file = sound_esp_app(*state);
+    struct error error;
+    for (int depth = 1; depth <= DOCUMENT_GZIP_DEPTH + 1; depth++) {
+        struct buffer packed = {*state};
+        gzip_pack(buffer_bytes(&file), true, &packed);
+        file = packed;
+        assert_int_equal(document_of_bytes(*state, "x", buffer_bytes(&file),
+                                           &(struct parse_options){0}, &error) != NULL,
+                         depth <= DOCUMENT_GZIP_DEPTH);
+    }
+    assert_says(error.message, "limit of 4 layers");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(a_broken_seal_stays_broken),
+        TEST(a_stored_value_keeps_what_was_typed),
+        TEST(states_within_a_step_decide_nothing),
+        TEST(steps_are_undone_with_their_resealing),
+        TEST(a_keystroke_can_be_taken_back),
+        TEST(unsaved_bytes_move_with_a_repair),
+        TEST(settling_can_be_interrupted_anywhere),
+        TEST(gzip_is_saved_as_gzip_and_stays_cut_if_it_was),
+        TEST(nesting_has_a_limit_that_is_named),
+    };
+    return run_suite(tests, COUNT_OF(tests), NULL);
+}
