@@ -12,6 +12,12 @@ struct position {
     size_t skip;
 };
 
+struct pieces {
+    size_t count;
+    size_t size;
+    size_t stride;
+};
+
 /* An instruction in the file that alters a byte on its way to the device. */
 struct derivation {
     size_t offset;
@@ -27,6 +33,8 @@ struct codec {
                   struct bytes data, struct patch *patch, struct error *error);
     /* Optional. */
     bool (*derive)(struct bytes file, struct position at, struct derivation *derivation);
+    /* Optional: `read` for many whole pieces, where a call for each would take most of the time. */
+    void (*read_pieces)(const uint8_t *first, struct pieces pieces, uint8_t *out);
 };
 
 extern const struct codec codec_plain;

@@ -46,11 +46,16 @@ void extent_read(const struct extent *extent, struct bytes file, struct span spa
 {
     struct position at = extent_position(extent, span.address);
     for (size_t left = (size_t)span.size; left > 0;) {
-        const size_t count = MIN(left, extent->piece - at.skip);
-        extent->codec->read(extent->codec, file, at, count, out);
+        const size_t whole = at.skip == 0 && extent->codec->read_pieces ? left / extent->piece : 0;
+        const size_t count = whole ? whole * extent->piece : MIN(left, extent->piece - at.skip);
+        if (whole)
+            extent->codec->read_pieces(file.data + at.piece,
+                                       (struct pieces){whole, extent->piece, extent->stride}, out);
+        else
+            extent->codec->read(extent->codec, file, at, count, out);
         out += count;
         left -= count;
-        at = (struct position){at.piece + extent->stride, 0};
+        at = (struct position){at.piece + MAX(whole, 1) * extent->stride, 0};
     }
 }
 

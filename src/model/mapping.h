@@ -22,7 +22,8 @@ struct overlap_listener {
     void *context;
 };
 
-/* Adds writes in the order the device would make them. The pieces must lie inside the file. */
+/* Adds writes in the order the device would make them. The pieces must lie inside the file.
+ * map_add_piece joins neighbours into one extent, so its pieces must also come in file order. */
 void map_add_piece(struct arena *arena, struct map *map, struct span span, size_t offset,
                    const struct codec *codec);
 void map_add_extent(struct arena *arena, struct map *map, struct extent extent);

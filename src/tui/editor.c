@@ -81,7 +81,7 @@ struct editor *editor_new(struct arena *arena, const struct editor_options *opti
     editor->diff.arena = arena_child(arena);
     editor->dialog.arena = arena_child(arena);
     editor->options = *options;
-    editor->options.parsing.survey = SURVEY_SEALS;
+    editor->options.parsing.survey = SURVEY_NONE; /* the rest follows after the first screen */
     editor->wanted_column = -1;
     if (options->paths.count == 0 ||
         (options->paths.count == 1 && file_is_folder(options->paths.items[0])))

@@ -181,11 +181,12 @@ static void vector_digits_agree_with_portable_ones(void **state)
         assert_int_equal(digits_vector()->follow(buffer_bytes(&text), shape),
                          digits_portable.follow(buffer_bytes(&text), shape));
 
-        uint8_t portable[RECORD_LARGEST];
-        uint8_t vector[RECORD_LARGEST];
-        digits_portable.decode(text.data + 9, data.size, portable);
-        digits_vector()->decode(text.data + 9, data.size, vector);
-        assert_memory_equal(portable, vector, data.size);
+        const struct pieces pieces = {6, data.size, shape.stride};
+        uint8_t portable[6 * RECORD_LARGEST];
+        uint8_t vector[6 * RECORD_LARGEST];
+        digits_portable.decode(text.data + 9, pieces, portable);
+        digits_vector()->decode(text.data + 9, pieces, vector);
+        assert_memory_equal(portable, vector, 6 * data.size);
         arena_clear(*state);
     }
 }

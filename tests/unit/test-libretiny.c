@@ -180,6 +180,22 @@ static void an_edit_can_reach_a_block_twice(void **state)
     assert_bytes_equal(content_of(document_image(document), "ota1"), content_of(before, "ota1"));
 }
 
+static void swapped_blocks_keep_their_addresses(void **state)
+{
+    struct buffer file = sound_package_2(*state);
+    uint8_t held[512];
+    memcpy(held, file.data + 2 * 512, 512);
+    memcpy(file.data + 2 * 512, file.data + 3 * 512, 512);
+    memcpy(file.data + 3 * 512, held, 512);
+    const struct map *map = &target_named(parsed(file), "ota1")->map;
+    for (uint64_t address = 0; address < map->size; address += 64) {
+        struct range place;
+        uint64_t back = 0;
+        assert_true(map_locate(map, address, &place) && map_address_of(map, place.offset, &back));
+        assert_int_equal(back, address);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -193,6 +209,7 @@ int main(void)
         TEST(editing_one_scheme_leaves_the_other),
         TEST(an_edit_whose_patch_does_not_fit_changes_nothing),
         TEST(an_edit_can_reach_a_block_twice),
+        TEST(swapped_blocks_keep_their_addresses),
     };
     return run_suite(tests, COUNT_OF(tests), libretiny_faults);
 }

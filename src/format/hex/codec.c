@@ -59,15 +59,20 @@ static void read_digits(const struct codec *codec, struct bytes file, struct pos
     const struct spelling *spelling = spelling_of(codec);
     const size_t start = at.piece + at.skip * codec->width;
     if (spelling->unit == 1) {
-        digits_fastest()->decode(file.data + start, count, out);
+        digits_decode(file.data + start, count, out);
         return;
     }
     for (size_t i = 0; i < count; i++) {
         const size_t offset = start + i * codec->width;
         const uint8_t pair[] = {character_at(spelling, file, offset),
                                 character_at(spelling, file, offset + spelling->unit)};
-        digits_portable.decode(pair, 1, out + i);
+        digits_decode(pair, 1, out + i);
     }
+}
+
+static void read_pieces(const uint8_t *first, struct pieces pieces, uint8_t *out)
+{
+    digits_fastest()->decode(first, pieces, out);
 }
 
 /* Joined files can differ in case from record to record. */
@@ -105,8 +110,8 @@ void hex_put_byte(const struct hex_form *form, struct bytes file, size_t offset,
 struct hex_form hex_form_of(struct encoding encoding, bool lower_case)
 {
     static const struct spelling digits[][2] = {
-        [ENCODING_BYTES] = {{{2, read_digits, write_digits}, 1, 0, false},
-                            {{2, read_digits, write_digits}, 1, 0, true}},
+        [ENCODING_BYTES] = {{{2, read_digits, write_digits, NULL, read_pieces}, 1, 0, false},
+                            {{2, read_digits, write_digits, NULL, read_pieces}, 1, 0, true}},
         [ENCODING_UTF16LE] = {{{4, read_digits, write_digits}, 2, 0, false},
                               {{4, read_digits, write_digits}, 2, 0, true}},
         [ENCODING_UTF16BE] = {{{4, read_digits, write_digits}, 2, 1, false},

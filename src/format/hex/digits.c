@@ -21,10 +21,16 @@ size_t digits_leading(struct bytes text)
     return count;
 }
 
-static void decode(const uint8_t *digits, size_t count, uint8_t *out)
+void digits_decode(const uint8_t *digits, size_t count, uint8_t *out)
 {
     for (size_t i = 0; i < count; i++)
         out[i] = (uint8_t)(value_of(digits[2 * i]) << 4 | value_of(digits[2 * i + 1]));
+}
+
+static void decode(const uint8_t *digits, struct pieces pieces, uint8_t *out)
+{
+    for (size_t i = 0; i < pieces.count; i++)
+        digits_decode(digits + i * pieces.stride, pieces.size, out + i * pieces.size);
 }
 
 static bool has_shape(const uint8_t *record, const struct record_shape *shape)
@@ -34,7 +40,7 @@ static bool has_shape(const uint8_t *record, const struct record_shape *shape)
     if (!record_has_frame(record, shape) ||
         digits_leading((struct bytes){record + 1, 2 * count}) != 2 * count)
         return false;
-    decode(record + 1, count, bytes);
+    digits_decode(record + 1, count, bytes);
     return bytes[RECORD_AT_COUNT] == shape->size &&
            load_be16(bytes + RECORD_AT_ADDRESS) == shape->address &&
            bytes[RECORD_AT_TYPE] == shape->type &&

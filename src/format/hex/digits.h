@@ -3,7 +3,7 @@
 #ifndef FORMAT_HEX_DIGITS_H
 #define FORMAT_HEX_DIGITS_H
 
-#include "fwloupe/bytes.h"
+#include "fwloupe/map.h"
 
 /* What the next record must look like to continue a run. */
 struct record_shape {
@@ -16,7 +16,7 @@ struct record_shape {
 
 struct digit_routines {
     /* What is no digit gives some value; the caller has checked, or does not care. */
-    void (*decode)(const uint8_t *digits, size_t count, uint8_t *out);
+    void (*decode)(const uint8_t *digits, struct pieces pieces, uint8_t *out);
     /* How many sound records at the start of `text` have this shape, at rising 16-bit addresses,
      * each followed by another colon. It may stop early near the end of the text. */
     size_t (*follow)(struct bytes text, struct record_shape shape);
@@ -27,6 +27,7 @@ extern const struct digit_routines digits_portable;
 const struct digit_routines *digits_vector(void);
 const struct digit_routines *digits_fastest(void);
 
+void digits_decode(const uint8_t *digits, size_t count, uint8_t *out);
 /* How many characters at the start are digits. */
 size_t digits_leading(struct bytes text);
 void digits_encode(struct bytes bytes, bool lower_case, uint8_t *digits);

@@ -42,7 +42,7 @@ AVX2 static __m256i values_of(__m256i text)
                                 _mm256_set1_epi16(0x0110));
 }
 
-AVX2 static void decode(const uint8_t *digits, size_t count, uint8_t *out)
+AVX2 static inline void decode_piece(const uint8_t *digits, size_t count, uint8_t *out)
 {
     size_t done = 0;
     for (; count - done >= BYTES; done += BYTES) {
@@ -52,7 +52,18 @@ AVX2 static void decode(const uint8_t *digits, size_t count, uint8_t *out)
             _mm_packus_epi16(_mm256_castsi256_si128(values), _mm256_extracti128_si256(values, 1)));
     }
     if (done < count)
-        digits_portable.decode(digits + 2 * done, count - done, out + done);
+        digits_decode(digits + 2 * done, count - done, out + done);
+}
+
+AVX2 static void decode(const uint8_t *digits, struct pieces pieces, uint8_t *out)
+{
+    enum {
+        AHEAD = 32
+    };
+    for (size_t i = 0; i < pieces.count; i++) {
+        __builtin_prefetch(digits + MIN(i + AHEAD, pieces.count - 1) * pieces.stride);
+        decode_piece(digits + i * pieces.stride, pieces.size, out + i * pieces.size);
+    }
 }
 
 AVX2 static uint8_t sum_of_lanes(__m256i lanes)

@@ -8,8 +8,7 @@ void record_read(struct bytes digits, struct record *record)
 {
     record->digits = digits_leading(digits);
     memset(record->bytes, 0, sizeof record->bytes);
-    digits_portable.decode(digits.data, MIN(record->digits / 2, sizeof record->bytes),
-                           record->bytes);
+    digits_decode(digits.data, MIN(record->digits / 2, sizeof record->bytes), record->bytes);
     record->is_whole =
         record->digits == 2 * (record->bytes[RECORD_AT_COUNT] + (size_t)RECORD_OVERHEAD);
 }

@@ -166,11 +166,24 @@ static const struct codec *codec_for(const struct router *router, enum scheme sc
     return is_shared ? &codec_ota1 : &codec_plain;
 }
 
+/* Blocks that are out of order stay apart, or an extent could reach across another's place. */
+static void add_to_map(const struct router *router, struct map *map, const struct uf2_block *block,
+                       const struct codec *codec)
+{
+    const uint32_t offset = (uint32_t)(block->offset + UF2_AT_PAYLOAD);
+    if (router->package->file->first_out_of_order)
+        map_add_extent(
+            router->image->arena, map,
+            (struct extent){block->address, block->size, offset, block->size, .codec = codec});
+    else
+        map_add_piece(router->image->arena, map, (struct span){block->address, block->size}, offset,
+                      codec);
+}
+
 static void add_payload(struct router *router, size_t index)
 {
     const struct uf2_block *block = &router->package->file->blocks.items[index];
     const struct span span = {block->address, block->size};
-    const size_t offset = block->offset + UF2_AT_PAYLOAD;
     /* The tag may have been in a block that is already reported as lost or broken. */
     if (!router->in_image && !router->package->file->lacks_data &&
         !reported(router->image, CODE_UF2_TAG))
@@ -178,7 +191,7 @@ static void add_payload(struct router *router, size_t index)
                         (struct range){block->offset, UF2_AT_PAYLOAD},
                         "block %zu holds data, but no partition tag comes before it", index);
     if (router->in_image && !router->package->file->lacks_data)
-        map_add_piece(router->image->arena, &router->written, span, offset, &codec_plain);
+        add_to_map(router, &router->written, block, &codec_plain);
     for (enum scheme scheme = 0; scheme < SCHEME_COUNT; scheme++) {
         const struct route *route = &router->routes[scheme];
         if (!route->target)
@@ -189,8 +202,7 @@ static void add_payload(struct router *router, size_t index)
                             "block %zu ends at 0x%" PRIx64
                             ", but partition \"%s\" has only 0x%" PRIx64 " bytes",
                             index, span_end(span), route->target->partition, route->room);
-        map_add_piece(router->image->arena, &route->target->map, span, offset,
-                      codec_for(router, scheme));
+        add_to_map(router, &route->target->map, block, codec_for(router, scheme));
     }
 }
 
