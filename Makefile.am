@@ -7,6 +7,7 @@ LIBRARY_LIBS = $(MAGIC_LIBS) $(NETTLE_LIBS) $(GMP_LIBS) $(ZLIB_LIBS) $(LZMA_LIBS
 
 bin_PROGRAMS = fwloupe
 noinst_LIBRARIES = libfwloupe.a libeditor.a
+ARFLAGS = cr
 
 fwloupe_LDADD = libeditor.a libfwloupe.a $(CURSES_LIBS) $(LIBRARY_LIBS)
 fwloupe_SOURCES = \
@@ -229,6 +230,49 @@ libfwloupe_a_SOURCES = \
 	src/payload/rp2_boot.h \
 	src/payload/survey.c
 
+# What is installed beside the program
+
+dist_man_MANS = man/fwloupe.1 man/fwloupe-formats.5
+nodist_man_MANS = man/fwloupe-findings.7
+man/fwloupe-findings.7: man/fwloupe-findings.7.in fwloupe$(EXEEXT)
+	$(AM_V_GEN)$(MKDIR_P) man && ./fwloupe explain --man >$@.codes && \
+		sed -e '/^@CODES@$$/{r $@.codes' -e 'd;}' $(srcdir)/$@.in >$@.new && \
+		rm $@.codes && mv $@.new $@
+
+dist_doc_DATA = README.md LICENSE
+dist_pkgdata_DATA = data/fwloupe.magic
+
+samplesdir = $(pkgdatadir)/samples
+dist_samples_DATA = \
+	data/samples/esp32.bin data/samples/esp32-damaged.bin \
+	data/samples/libretiny.uf2 data/samples/libretiny-damaged.uf2 \
+	data/samples/microbit.hex data/samples/microbit-damaged.hex \
+	data/samples/microchip.img data/samples/microchip-damaged.img data/samples/microchip.toml \
+	data/samples/pico.uf2 data/samples/pico-damaged.uf2 \
+	data/samples/plain.hex data/samples/plain-damaged.hex
+
+# Each shell looks for its completion under a name of its own.
+bashcompletiondir = $(datadir)/bash-completion/completions
+zshcompletiondir = $(datadir)/zsh/site-functions
+fishcompletiondir = $(datadir)/fish/vendor_completions.d
+bashcompletion_DATA = completions/fwloupe
+zshcompletion_DATA = completions/_fwloupe
+dist_fishcompletion_DATA = data/completions/fwloupe.fish
+completions/fwloupe: data/completions/fwloupe.bash
+	$(AM_V_GEN)$(MKDIR_P) completions && cat $(srcdir)/data/completions/fwloupe.bash >$@
+completions/_fwloupe: data/completions/fwloupe.zsh
+	$(AM_V_GEN)$(MKDIR_P) completions && cat $(srcdir)/data/completions/fwloupe.zsh >$@
+
+uninstall-hook:
+	-rmdir '$(DESTDIR)$(samplesdir)' '$(DESTDIR)$(pkgdatadir)' '$(DESTDIR)$(docdir)' 2>/dev/null
+
+EXTRA_DIST = bootstrap data/completions/fwloupe.bash data/completions/fwloupe.zsh data/editor.svg \
+	man/fwloupe-findings.7.in src/README.md tests/bench/README.md tests/cli/harness.sh \
+	tests/fuzz tests/screen/expected tests/screen/picture.awk tests/screen/picture.sh $(SHELL_TESTS)
+CLEANFILES = man/fwloupe-findings.7 completions/fwloupe completions/_fwloupe
+clean-local:
+	rm -rf bench-files coverage fuzzing
+
 # Tests
 
 check_LIBRARIES = libsupport.a
@@ -283,9 +327,31 @@ LDADD = libunit.a libsupport.a libeditor.a libfwloupe.a $(CMOCKA_LIBS) $(LIBRARY
 tests_unit_test_saving_LDFLAGS = -Wl,--wrap=write,--wrap=fchmod,--wrap=fsync,--wrap=rename
 tests_unit_test_allocation_LDFLAGS = -Wl,--wrap=realloc
 
-TESTS = $(UNIT_TESTS)
+SHELL_TESTS = tests/cli/commands.sh tests/cli/documents.sh tests/cli/peers.sh tests/cli/terminal.sh
+
+TESTS = $(UNIT_TESTS) $(SHELL_TESTS)
+TEST_EXTENSIONS = .sh
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
+SH_LOG_DRIVER = $(LOG_DRIVER)
+SH_LOG_COMPILER = $(SHELL)
 AM_TESTS_ENVIRONMENT = export CMOCKA_MESSAGE_OUTPUT=TAP;
+
+# Line coverage of the tests, from a build of its own.
+coverage:
+	rm -rf coverage && mkdir coverage
+	$(MAKE) $(AM_MAKEFLAGS) distdir distdir=coverage/tree
+	cd coverage/tree && ./configure --quiet CFLAGS='-O0 --coverage -fprofile-update=atomic' && \
+		$(MAKE) $(AM_MAKEFLAGS) check >../tests.txt
+	cd coverage/tree && gcovr --filter src/ --txt ../report.txt --html-details ../index.html
+	@cat coverage/report.txt
+
+# These three renew files in the source tree.
+samples: data/samples/make-samples$(EXEEXT)
+	data/samples/make-samples $(srcdir)/data/samples
+
+picture: fwloupe$(EXEEXT)
+	cd $(srcdir)/data/samples && $(SHELL) ../../tests/screen/picture.sh '$(abs_builddir)/fwloupe' \
+		pico-damaged.uf2 >../editor.svg
 
 screens: tests/screen/test-screens$(EXEEXT)
 	srcdir=$(srcdir) WRITE_SCREENS=1 tests/screen/test-screens
@@ -306,3 +372,5 @@ tests_bench_bench_LDADD = libsupport.a libfwloupe.a $(LIBRARY_LIBS)
 bench: fwloupe$(EXEEXT) tests/bench/bench$(EXEEXT)
 	@rm -rf bench-files && mkdir bench-files && ln -s ../fwloupe bench-files/fwloupe
 	@(cd bench-files && ../tests/bench/bench); status=$$?; rm -rf bench-files; exit $$status
+
+.PHONY: bench coverage fuzz picture samples screens

@@ -1,0 +1,282 @@
+#!/bin/sh
+# The command line: output, exit status, and what is left on the disk.
+# shellcheck source=tests/cli/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+test_check_reports_like_a_compiler() {
+    exits 1 fwloupe check pico-damaged.uf2 plain-damaged.hex pico.uf2
+    says '^pico-damaged.uf2:0x604: error: block 3: .* \[uf2.magic\]$'
+    says '^plain-damaged.hex:2: error: .* \[hex.syntax\]$'
+    says '^pico.uf2: UF2 for RP2040, 20 blocks: no problems found$'
+    says '^3 files: 1 passed, 2 failed$'
+}
+
+test_check_returns_the_worst_status() {
+    exits 0 fwloupe check "faults/odd size"
+    exits 1 fwloupe check "faults/odd size" --strict
+    exits 0 fwloupe check --strict --ignore uf2.misaligned-size "faults/odd size"
+    exits 2 fwloupe check missing pico-damaged.uf2
+    says 'missing: No such file'
+    says uf2.magic
+    exits 0 fwloupe check --format raw "faults/web page" "faults/no bytes"
+    exits 0 fwloupe check -q - <pico.uf2
+    [ ! -s out ]
+}
+
+test_check_descends_in_name_order() {
+    mkdir -p release/b release/a
+    cp pico.uf2 release/b/no-ending
+    cp esp32.bin release/a/z.bin
+    cp "faults/web page" release/c.UF2
+    echo notes >release/README
+    ln -s .. release/a/loop
+    exits 1 fwloupe check release
+    [ "$(grep -o '^release/[^:]*' out | uniq | tr '\n' ' ')" = "release/a/z.bin release/b/no-ending release/c.UF2 " ]
+}
+
+test_check_keeps_the_order_of_a_long_batch() {
+    needs jq
+    exits 1 fwloupe check --json faults/* faults/*
+    printf '%s\n' faults/* faults/* >expected
+    jq -r .path out | cmp - expected
+}
+
+test_check_json_has_the_documented_keys() {
+    needs jq
+    exits 2 fwloupe check --json pico-damaged.uf2 plain-damaged.hex missing
+    jq -s . out >all && mv all out
+    json_holds '.[0] | .path == "pico-damaged.uf2" and .format == "uf2" and .valid == false'
+    json_holds '.[0].findings[0] | [.code, .severity, .offset, .length, .actual, .expected, .repair] ==
+        ["uf2.magic", "error", 1540, 4, "0x9e5d5147", "0x9e5d5157", "safe"]'
+    json_holds '.[1].findings[0] | .line == 2 and .repair == null'
+    json_holds '.[2] | .valid == false and (.error | test("No such file"))'
+}
+
+test_check_expects_and_configures() {
+    exits 0 fwloupe check --expect chip=ESP-32 --expect kind=app --expect version=1.0.0 esp32.bin
+    exits 1 fwloupe check --expect kind=app sound/flash.bin
+    says 'kind is flash, expected app \[file.expectation\]'
+    exits 1 fwloupe check --config microchip.toml "faults/another device"
+    says DEVICE_ID
+    printf '[bootloader]\nDEVICE_ID = x y\n' >bad.toml
+    exits 2 fwloupe check --config bad.toml microchip.img
+    says 'bad.toml: line 2'
+}
+
+test_junit_has_a_case_for_each_file() {
+    cp pico-damaged.uf2 'a<&>".uf2'
+    exits 2 fwloupe check --junit report.xml pico.uf2 'a<&>".uf2' missing
+    cp report.xml out
+    says 'tests="3" failures="1" errors="1"'
+    says 'name="a&#60;&#38;&#62;&#34;.uf2"'
+    says '<failure message="1 error">.*uf2.magic'
+}
+
+test_names_stay_text() {
+    needs jq
+    name=$(printf 'a\033[2J\377.uf2')
+    cp pico-damaged.uf2 "$name"
+    for command in check info 'check --json' 'info --json' 'fix --dry-run' 'diff missing'; do
+        # shellcheck disable=SC2086
+        fwloupe $command "$name" >out 2>err || true
+        never_says "$(printf '\033')"
+    done
+    fwloupe check --json "$name" | jq -e .path >/dev/null
+}
+
+test_colour_is_only_there_when_wanted() {
+    exits 1 fwloupe check --color always pico-damaged.uf2
+    says "$(printf '\033')"
+    exits 1 fwloupe check pico-damaged.uf2
+    never_says "$(printf '\033')"
+}
+
+test_info_shows_everything() {
+    exits 0 fwloupe info --blocks sound/flash.bin
+    says 'It is not an app'
+    says 'Boots app1: blink 1.1.0'
+    says 'flash_mode +dio \(2\)'
+    says '0x00008000 +32 +partition nvs'
+    exits 1 fwloupe info libretiny-damaged.uf2
+    says 'build_date +1700000000 \(2023-11-14'
+}
+
+test_info_json_has_the_documented_keys() {
+    needs jq sha256sum
+    fwloupe extract pico.uf2 -o flat
+    exits 0 fwloupe info --json --blocks pico.uf2
+    json_holds '.size == 10240 and .properties.family == "rp2040" and .parts == [] and (.blocks | length) == 20'
+    json_holds ".targets == [{name: \"rp2040\", ranges: [{address: 268435456, size: 5120, sha256: \"$(sha256sum <flat | cut -c1-64)\"}]}]"
+    exits 2 fwloupe info --json missing
+    json_holds '.valid == false'
+}
+
+test_dump_shows_addresses_and_holes() {
+    exits 0 fwloupe dump microchip-damaged.img
+    says '^ +hole of 768 bytes$'
+    exits 0 fwloupe dump pico.uf2 --range 0x10000002+3
+    says '^10000000  -- -- .. .. .. -- --'
+    exits 2 fwloupe dump microbit.hex
+    says 'v1, v2'
+    exits 0 fwloupe dump "faults/text mode"
+    says '55 46 32 0d 0a'
+}
+
+test_extract_takes_targets_and_parts() {
+    exits 0 fwloupe extract sound/flash.bin --part app0 -o app
+    cmp app esp32.bin
+    exits 0 fwloupe extract microchip.img --range 0x10b0+32 --fill 0 -o -
+    [ "$(tail -c 16 out | tr -d '\0' | wc -c)" -eq 0 ] && [ "$(wc -c <out)" -eq 32 ]
+    exits 1 fwloupe extract pico-damaged.uf2 -o flat
+    [ ! -e flat ]
+    exits 0 fwloupe extract pico-damaged.uf2 --force -o flat
+    fwloupe extract pico.uf2 -o - | cmp - flat
+    exits 2 fwloupe extract sound/flash.bin --part app7 -o app
+    says 'app0, app1'
+}
+
+test_extract_all_stays_in_its_folder() {
+    fwloupe convert source.bin@0 source.bin@0x10000000 --to ihex -o source.hex
+    exits 2 fwloupe extract source.hex -o flat
+    says --range
+    exits 0 fwloupe extract source.hex --all -o all/deep
+    [ "$(cd all && find . -type f | LC_ALL=C sort | tr '\n' ' ')" = \
+        "./deep/flash@0x00000000.bin ./deep/flash@0x10000000.bin ./deep/source/_../pxt.json ./deep/source/main.ts " ]
+}
+
+test_set_says_what_it_recomputed() {
+    exits 0 fwloupe set esp32.bin --field flash_size=8MB flash_speed=80m -o new.bin
+    says 'recomputed SHA-256'
+    fwloupe info new.bin >out
+    says '8MB'
+    says '80m'
+    exits 1 fwloupe set esp32.bin --offset 600 --text x --no-reseal --in-place
+    exits 0 fwloupe set sound/signed-v1.bin --offset 300 --hex 00 -o new.bin
+    says voids
+    fwloupe set - --address 0x10 --hex ff -o - <plain.hex 2>err | fwloupe check -q -
+}
+
+test_set_refuses_and_writes_nothing() {
+    for change in '--offset 848 --hex 00' '--address 5 --hex 00' '--field nothing=1' '--field flash_mode=fast' '--offset 0' \
+        '--offset 0 --hex 0' '--offset 0 --address 0 --hex 00' '--offset 0 --hex de ad'; do
+        # shellcheck disable=SC2086
+        exits 2 fwloupe set esp32.bin $change -o new.bin
+        [ ! -e new.bin ] && [ ! -s out ] && [ "$(wc -l <err)" -eq 1 ] || fail "$change"
+    done
+}
+
+test_fix_prints_each_change_and_is_done_after_once() {
+    exits 0 fwloupe fix pico-damaged.uf2 --dry-run
+    says 'would repair: .*uf2.magic'
+    says '47 -> 57 at 0x604'
+    exits 1 fwloupe fix pico-damaged.uf2 --only uf2.shifted --in-place
+    exits 0 fwloupe fix pico-damaged.uf2 --in-place
+    cmp pico-damaged.uf2 pico.uf2
+    exits 0 fwloupe fix pico-damaged.uf2 --in-place
+    says 'nothing to repair'
+    exits 1 fwloupe fix esp32-damaged.bin -o new.bin
+    cmp new.bin esp32-damaged.bin
+    exits 0 fwloupe fix esp32-damaged.bin --reseal -o new.bin
+}
+
+test_diff_leads_with_the_conclusion() {
+    exits 1 fwloupe diff libretiny.uf2
+    head -n 1 out | grep -q '^16 words moved by +0xc5000, the distance between partitions ota1 and ota2; 1 other word differs$'
+    says '^- 00000210'
+    exits 0 fwloupe diff sound/package1.uf2 sound/package2.uf2 --left ota2 --right ota2
+    exits 1 fwloupe diff sound/package1.uf2 sound/package2.uf2
+    says 'same data, but fields differ'
+    exits 0 fwloupe diff pico.uf2 pico-damaged.uf2
+    says 'warning: pico-damaged.uf2 has 1 error'
+    exits 1 fwloupe diff sound/plain.uf2 "faults/a block lost"
+    says '256 bytes only on the left'
+    exits 2 fwloupe diff pico.uf2
+}
+
+test_diff_json_has_the_documented_keys() {
+    needs jq
+    exits 1 fwloupe diff --json sound/flash.bin
+    json_holds '.equal == false and .changed_bytes == 1 and .ranges == [{address: 1061158962, size: 1, kind: "changed"}]'
+    json_holds '.deltas == [{delta: 65536, words: 1}] and .fields == [{name: "version", left: "1.0.0", right: "1.1.0"}]'
+}
+
+test_convert_merges_and_says_what_is_left_out() {
+    exits 0 fwloupe convert sound/bootloader.bin@0x1000 sound/table.bin@0x8000 sound/app.bin@0x10000 --to bin --base 0 -o merged
+    exits 0 fwloupe check --strict --expect kind=flash merged
+    exits 0 fwloupe convert microbit.hex --target v2 --to ihex -o v2.hex
+    says 'left out the target v1'
+    exits 0 fwloupe diff microbit.hex v2.hex --left v2
+    exits 0 fwloupe convert microchip.img --to ihex -o app.hex
+    exits 0 fwloupe convert app.hex --to mdfu --config microchip.toml -o again.img
+    cmp again.img microchip.img
+    exits 2 fwloupe convert source.bin --to uf2 -o new
+    says 'source.bin@0x'
+    exits 1 fwloupe convert pico-damaged.uf2 --to ihex -o new
+    [ ! -e new ]
+}
+
+test_pack_is_reproducible() {
+    fwloupe extract libretiny.uf2 --target ota1 -o a
+    fwloupe extract libretiny.uf2 --target ota2 -o b
+    exits 0 env SOURCE_DATE_EPOCH=1700000000 fwloupe pack --family rtl8710b --board WR3 --firmware blink:1.2.0 \
+        --partition ota1=0xb000+0xc5000 --partition ota2=0xd0000+0xc5000 a,b=device:ota1,ota2 -o new.uf2
+    cmp new.uf2 libretiny.uf2
+    exits 2 fwloupe pack --family rtl8710b --board wr3 --partition app=0+512 a=device:app -o big.uf2
+    says 'partition app has a size'
+    exits 2 fwloupe pack --family z80 --board wr3 'app;a' -o big.uf2
+    [ ! -e big.uf2 ]
+}
+
+test_explain_gives_symptom_cause_and_remedy() {
+    exits 0 fwloupe explain rp2.sector-hole
+    says 'What you see'
+    says 'What to do'
+    exits 0 fwloupe explain uhex
+    says uhex.advice
+    exits 2 fwloupe explain nothing
+}
+
+test_usage_errors_take_one_line() {
+    for words in 'check' 'check --frobnicate x' 'check -z x' 'chekc' 'info a b' 'dump --strict x' 'dump x --range' 'check --json=1 x' \
+        'check --format elf x' 'check --color red x' 'check --ignore no.code x' 'check --expect x x' 'fix pico.uf2' 'pico.uf2'; do
+        # shellcheck disable=SC2086
+        exits 2 fwloupe $words
+        [ ! -s out ] && [ "$(wc -l <err)" -eq 1 ] || fail "$words: $(cat out err)"
+    done
+}
+
+test_limits_are_named() {
+    needs truncate
+    truncate -s 513M huge.bin
+    exits 2 fwloupe check huge.bin
+    says '512 MiB'
+    exits 2 fwloupe check - </dev/zero
+    says '512 MiB'
+}
+
+test_failed_writes_are_errors() {
+    [ -w /dev/full ] || needs /dev/full
+    for command in 'check pico.uf2' 'dump pico.uf2' 'extract pico.uf2 -o -' 'extract pico.uf2 -o /dev/full' '--help'; do
+        exits 2 sh -c "fwloupe $command >/dev/full"
+        says 'No space left'
+    done
+    mkdir alone
+    cp pico.uf2 alone/
+    exits 2 sh -c 'ulimit -f 4; exec fwloupe set alone/pico.uf2 --offset 300 --hex 01 --in-place'
+    cmp pico.uf2 alone/pico.uf2
+    [ "$(ls -A alone)" = pico.uf2 ]
+}
+
+# The pipe fills, so the dump is still reading the file when it is cut.
+test_a_file_may_shrink_while_it_is_read() {
+    head -c 1000000 /dev/zero | tr '\0' x >shrinking
+    { fwloupe dump --format raw shrinking 2>err || echo $? >status; } | {
+        read -r _
+        : >shrinking
+        cat >out
+    }
+    [ "$(cat status)" -eq 2 ]
+    says shrank
+}
+
+run_tests

@@ -1,0 +1,119 @@
+#!/bin/sh
+# The help, the completions, the manual, the README and the samples are true to the program.
+# shellcheck source=tests/cli/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+commands() {
+    fwloupe --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'
+}
+
+options_of() {
+    fwloupe "$1" --help | sed -n '/^Options:/,/^$/s/^  \(-., \)\{0,1\}\(--[a-z-]*\).*/\2/p'
+}
+
+plain_manual() {
+    sed 's/\\-/-/g; s/\\f[BIRP]//g; s/\\&//g' "$source_folder/man/fwloupe.1"
+}
+
+test_the_manual_has_every_command_and_option_and_no_other() {
+    for command in $(commands); do
+        plain_manual | grep -q "^\.SS $command$" || fail "the manual lacks $command"
+        options_of "$command"
+    done | sort -u >offered
+    plain_manual | grep -o -- '--[a-z][a-z-]*' | sort -u >documented
+    [ "$(wc -l <offered)" -gt 30 ]
+    diff offered documented
+}
+
+test_the_manual_has_every_key() {
+    needs tmux
+    tmux -u -f /dev/null -S socket new-session -d -x 100 -y 80 'fwloupe pico.uf2'
+    trap 'tmux -S socket kill-server' EXIT
+    tmux -S socket send-keys '?'
+    tries=0
+    until tmux -S socket capture-pane -p | grep -q 'How bytes look' || [ $((tries += 1)) -gt 600 ]; do sleep 0.05; done
+    tmux -S socket capture-pane -p | sed '/How bytes look/,$d' | grep '^   ' | cut -c4-20 | tr -s ', ' '\n' | sort -u >keys
+    plain_manual | sed -n '/^\.SH EDITOR/,/^\.SH /p' | grep -A1 '^\.TP' | sed -n 's/^\.B //p' | tr -d '"' | tr -s ' ' '\n' | sort -u >documented
+    [ "$(wc -l <keys)" -gt 40 ]
+    [ -z "$(comm -23 keys documented)" ] || fail "the manual lacks $(comm -23 keys documented)"
+}
+
+test_the_examples_in_the_help_are_accepted() {
+    for command in $(commands); do
+        fwloupe "$command" --help | sed '1,/^Examples:/d; s/ | .*//' >examples
+        [ -s examples ]
+        sh examples >out 2>err </dev/null || true
+        never_says 'unknown option|has no option|too many|needs a (value|file)|not found'
+    done
+}
+
+test_the_manual_pages_are_clean() {
+    needs mandoc
+    mandoc -Tlint "$source_folder/man/fwloupe.1" "$source_folder/man/fwloupe-formats.5" "$build/man/fwloupe-findings.7"
+}
+
+test_the_findings_page_has_every_code() {
+    fwloupe explain | cut -d' ' -f1 >codes
+    sed -n 's/^\\fB\([a-z0-9]*\.[a-z0-9-]*\)\\fR (.*/\1/p' "$build/man/fwloupe-findings.7" | diff codes -
+}
+
+test_completion_offers_commands_flags_codes_and_families() {
+    [ "$(fwloupe complete -- '' | tr '\n' ' ')" = "$(commands | tr '\n' ' '):files " ]
+    for command in $(commands); do
+        [ "$(fwloupe complete -- "$command" --)" = "$(options_of "$command")" ]
+    done
+    [ "$(fwloupe complete -- check --ignore '')" = "$(fwloupe explain | cut -d' ' -f1)" ]
+    [ "$(fwloupe complete -- convert --family '')" = "$(fwloupe explain families | cut -d' ' -f1)" ]
+    [ "$(fwloupe complete -- convert --to=u)" = "$(printf -- '--to=uf2\n--to=uhex')" ]
+}
+
+test_bash_completes() {
+    needs bash
+    for pair in 'fwloupe chec:check' 'fwloupe fix --only uf2.ma:uf2.magic' 'fwloupe convert --family = rp20:rp2040' 'fwloupe info esp32.:esp32.bin'; do
+        # shellcheck disable=SC2016
+        exits 0 bash -c '. "$0"; COMP_WORDS=($1); COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _fwloupe; echo "${COMPREPLY[*]}"' \
+            "$source_folder/data/completions/fwloupe.bash" "${pair%:*}"
+        says "^${pair#*:}$"
+    done
+}
+
+test_zsh_completes() {
+    needs zsh
+    # shellcheck disable=SC2016
+    exits 0 zsh -fc 'compadd() { print -l -- $@ }; words=(fwloupe fix --only uf2.ma); CURRENT=4; try() { . $1 }; try $0' \
+        "$source_folder/data/completions/fwloupe.zsh"
+    says '^uf2.magic$'
+}
+
+test_fish_completes() {
+    needs fish
+    exits 0 env HOME="$PWD" fish -c "source $source_folder/data/completions/fwloupe.fish; complete -C 'fwloupe fix --only uf2.ma'; complete -C 'fwloupe info esp32.'"
+    says '^uf2.magic$'
+    says '^esp32.bin'
+}
+
+# Each ```console block is replayed, command by command, in a copy of the samples.
+test_the_transcripts_in_the_readme_are_real() {
+    mkdir samples
+    cp "$source_folder"/data/samples/*.* samples
+    # shellcheck disable=SC2016
+    sed -n '/^```console$/,/^```$/p' "$source_folder/README.md" | grep -v '^```' >expected
+    [ "$(grep -c '^\$ ' expected)" -gt 4 ]
+    sed -n 's/^\$ //p' expected | while read -r line; do
+        echo "\$ $line"
+        (cd samples && sh -c "$line" 2>&1) || true
+    done >actual
+    diff expected actual
+}
+
+test_the_samples_are_those_that_the_code_makes() {
+    for sample in *.uf2 *.hex esp32*.bin *.img microchip.toml; do
+        cmp "$sample" "$source_folder/data/samples/$sample"
+    done
+    for sample in *-damaged.*; do
+        exits 1 fwloupe check "$sample"
+        exits 0 fwloupe check --strict "$(echo "$sample" | sed s/-damaged//)"
+    done
+}
+
+run_tests

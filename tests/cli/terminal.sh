@@ -1,0 +1,127 @@
+#!/bin/sh
+# The editor in a real terminal, through tmux. These wait for what they expect, never for a time.
+# shellcheck source=tests/cli/harness.sh
+. "$(dirname "$0")/harness.sh"
+
+terminal() {
+    tmux -u -f /dev/null -S socket "$@"
+}
+
+# Leaves a shell behind the command, whose status goes into the file of that name.
+start() {
+    needs tmux
+    trap 'terminal kill-server' EXIT
+    terminal new-session -d -x 80 -y 24 "stty -g >before; $1; echo \$? >code; stty -g >after; mv code status; exec sh"
+}
+
+eventually() {
+    tries=0
+    until "$@"; do
+        tries=$((tries + 1))
+        [ $tries -lt 600 ] || fail "never true: $* $(terminal capture-pane -p)"
+        sleep 0.05
+    done
+}
+
+shows() {
+    terminal capture-pane -p -e | grep -Eq -- "$1"
+}
+
+ends_with() {
+    eventually test -e status
+    [ "$(cat status)" -eq "$1" ] || fail "status $(cat status)"
+    cmp before after
+    [ "$(terminal display-message -p '#{alternate_on}#{mouse_any_flag}#{cursor_flag}')" = 001 ]
+}
+
+test_a_fault_is_found_repaired_and_saved() {
+    start 'TERM=xterm-256color fwloupe pico-damaged.uf2'
+    eventually shows '1 error'
+    terminal send-keys ']'
+    eventually shows '48;5;160m.*51 5d 9e'
+    terminal send-keys f y F2
+    eventually shows Saved
+    terminal send-keys F10
+    ends_with 0
+    cmp pico-damaged.uf2 pico.uf2
+}
+
+test_without_colour_or_unicode_an_error_still_stands_out() {
+    start 'NO_COLOR=1 LC_ALL=C fwloupe - <pico-damaged.uf2'
+    eventually shows '1 error'
+    terminal send-keys ']'
+    eventually shows '7m.*51 5d 9e'
+    terminal capture-pane -p -e >out
+    : >err
+    never_says '\[(3[0-8]|4[0-8])[;m]'
+    [ "$(LC_ALL=C tr -d '\000-\177' <out | wc -c)" -eq 0 ]
+}
+
+test_resizing_and_the_mouse() {
+    start 'TERM=xterm-256color fwloupe pico.uf2'
+    eventually shows 'No problems'
+    terminal resize-window -x 40 -y 5
+    eventually shows 'Too small'
+    terminal resize-window -x 140 -y 40
+    eventually shows Structure
+    terminal resize-window -x 80 -y 24
+    eventually shows '^.{0,12}00000010'
+    terminal send-keys -l "$(printf '\033[<0;14;4M\033[<0;14;4m')"
+    eventually shows 'offset 0x00000011'
+}
+
+test_an_unknown_key_sequence_types_nothing() {
+    start 'fwloupe pico.uf2'
+    eventually shows 'No problems'
+    terminal send-keys i
+    terminal send-keys -l "$(printf '\033[99;9a')"
+    terminal send-keys C-c
+    ends_with 0
+}
+
+test_suspending_and_resuming() {
+    start 'sh -i'
+    terminal send-keys 'fwloupe pico.uf2' Enter
+    eventually shows 'No problems'
+    terminal send-keys C-z
+    eventually shows Stopped
+    terminal send-keys fg Enter
+    eventually shows 'No problems'
+    terminal send-keys Down
+    eventually shows 'offset 0x00000010'
+}
+
+edit_and_wait() {
+    start "sh -c 'echo \$\$ >pid; exec fwloupe esp32.bin'"
+    eventually shows 'No problems'
+    terminal send-keys g 600 Enter i 41
+    eventually shows 'offset 0x00000259'
+    fwloupe set esp32.bin --offset 600 --hex 41 -o expected
+}
+
+test_sigterm_rescues_unsaved_work() {
+    edit_and_wait
+    kill "$(cat pid)"
+    ends_with 2
+    cmp expected esp32.bin.recovered
+}
+
+test_a_hang_up_rescues_unsaved_work() {
+    edit_and_wait
+    trap - EXIT
+    terminal kill-server
+    eventually test -e esp32.bin.recovered
+    cmp expected esp32.bin.recovered
+}
+
+# Opening the pipe holds the batch up until the progress line is due.
+test_a_long_batch_shows_its_progress() {
+    mkfifo first.uf2 second.uf2
+    start 'fwloupe check first.uf2 second.uf2'
+    { sleep 1 && cat pico.uf2; } >first.uf2
+    eventually shows 'checked 1 of 2 files'
+    cat pico.uf2 >second.uf2
+    ends_with 0
+}
+
+run_tests
