@@ -367,7 +367,7 @@ fuzz: data/samples/make-samples$(EXEEXT)
 
 check_PROGRAMS += tests/bench/bench
 tests_bench_bench_SOURCES = tests/bench/bench.c tests/bench/bench.h tests/bench/editor.c \
-	tests/bench/files.c tests/bench/measure.c
+	tests/bench/files.c tests/bench/hostile.c tests/bench/measure.c
 tests_bench_bench_LDADD = libsupport.a libfwloupe.a $(LIBRARY_LIBS)
 bench: fwloupe$(EXEEXT) tests/bench/bench$(EXEEXT)
 	@rm -rf bench-files && mkdir bench-files && ln -s ../fwloupe bench-files/fwloupe

@@ -81,33 +81,51 @@ const char *image_property(struct arena *arena, const struct image *image, const
     return values.size ? text_string(&values) : NULL;
 }
 
-static void collect_block(struct arena *arena, struct block block, struct named_fields *found)
+static const char *kept(struct arena *arena, const char *text)
 {
-    const struct detail *detail = block_describe(arena, block);
-    struct buffer prefix = {arena};
-    if (block.group->name)
-        text_append(&prefix, "%s.", block.group->name);
+    return text ? arena_copy(arena, text, strlen(text) + 1) : NULL;
+}
+
+/* Copies what it keeps, so that the far larger detail can go. */
+static void collect_fields(struct arena *arena, const struct detail *detail,
+                           struct named_fields *found)
+{
+    const char *group = detail->block.group->name;
+    struct buffer prefix = {detail->arena};
+    if (group)
+        text_append(&prefix, "%s.", group);
     if (detail->scope)
         text_append(&prefix, "%s.", detail->scope);
-    const char *heading = text_format(arena, "%s%s%s", block.group->name ? block.group->name : "",
-                                      block.group->name ? ": " : "", detail->label);
+    const char *heading =
+        text_format(arena, "%s%s%s", group ? group : "", group ? ": " : "", detail->label);
     LIST_EACH (const struct field, field, detail->fields) {
-        if (field->spec.flags & FIELD_NOTABLE) {
-            const char *name = text_format(arena, "%s%s", text_string(&prefix), field->spec.name);
-            LIST_PUSH(arena, *found, (struct named_field){name, heading, *field});
-        }
+        if (!(field->spec.flags & FIELD_NOTABLE))
+            continue;
+        struct named_field named = {
+            text_format(arena, "%s%s", text_string(&prefix), field->spec.name), heading, *field};
+        named.field.spec.name = named.name + prefix.size;
+        named.field.raw = kept(arena, field->raw);
+        named.field.meaning = kept(arena, field->meaning);
+        LIST_PUSH(arena, *found, named);
     }
 }
 
 struct named_fields image_notable_fields(struct arena *arena, const struct image *image)
 {
     struct named_fields found = {0};
+    struct arena *scratch = arena_child(arena);
     for (size_t i = 0; i < image->layers.count; i++) {
         const struct layer *layer = image->layers.items[i];
-        LIST_EACH (const struct block_run, run, layer->runs)
-            for (size_t index = 0; run->type->notable && index < run->count; index++)
-                collect_block(arena, layer_block(layer, run->ordinal + index), &found);
+        LIST_EACH (const struct block_run, run, layer->runs) {
+            for (size_t index = 0; run->type->notable && index < run->count; index++) {
+                collect_fields(arena,
+                               block_describe(scratch, layer_block(layer, run->ordinal + index)),
+                               &found);
+                arena_clear(scratch);
+            }
+        }
     }
+    arena_destroy(scratch);
     return found;
 }
 

@@ -19,12 +19,12 @@ enum {
 static const char *const endings[] = {".hex", "-universal.hex", ".bin", ".uf2", ".img"};
 
 /* In a process of its own, since a child's peak memory counts that of its parent. */
-static void make_files(const char *prefix, size_t payload)
+static void make_files(void (*make)(const char *, size_t), const char *prefix, size_t size)
 {
     const pid_t child = fork();
     int status = 0;
     if (child == 0) {
-        make_bench_files(prefix, payload);
+        make(prefix, size);
         _exit(EXIT_SUCCESS);
     }
     if (child < 0 || waitpid(child, &status, 0) != child || status != 0)
@@ -83,6 +83,19 @@ static void compare_sizes(struct arena *arena)
     }
 }
 
+static void compare_hostile_sizes(struct arena *arena)
+{
+    printf("\n| `check` | 4 MiB: ms | peak MiB | 40 MiB: ms | peak MiB |\n|---|---|---|---|---|\n");
+    for (const struct hostile_file *file = hostile_files; file->name; file++) {
+        const char *commands[] = {text_format(arena, FWLOUPE "check hostile-4-%s", file->name),
+                                  text_format(arena, FWLOUPE "check hostile-40-%s", file->name)};
+        struct measurement results[2];
+        measure_commands(arena, commands, 2, LARGE_RUNS, results);
+        printf("| `%s` | %.1f | %.1f | %.1f | %.1f |\n", file->name, results[0].milliseconds,
+               results[0].peak_mib, results[1].milliseconds, results[1].peak_mib);
+    }
+}
+
 static void time_editor(struct arena *arena)
 {
     printf("\n| Editor, ms | `check` | First screen | Slowest move | Slowest edit | CPU in 300 ms "
@@ -103,10 +116,13 @@ int main(void)
 {
     struct arena *arena = arena_create();
     (void)setvbuf(stdout, NULL, _IOLBF, 0);
-    make_files("16", 16 * MIB);
+    make_files(make_bench_files, "16", 16 * MIB);
     compare_with_peers(arena);
     time_editor(arena);
-    make_files("160", 160 * MIB);
+    make_files(make_hostile_files, "hostile-4-", 4 * MIB);
+    make_files(make_hostile_files, "hostile-40-", 40 * MIB);
+    compare_hostile_sizes(arena);
+    make_files(make_bench_files, "160", 160 * MIB);
     compare_sizes(arena);
     arena_destroy(arena);
     return EXIT_SUCCESS;

@@ -7,6 +7,17 @@
 /* files.c: writes them into the current folder, with this much payload each. */
 void make_bench_files(const char *prefix, size_t payload);
 
+void make_hostile_files(const char *prefix, size_t size);
+struct buffer build_large_esp(struct arena *arena, struct buffer data);
+
+/* hostile.c */
+struct hostile_file {
+    const char *name; /* NULL ends the list */
+    struct buffer (*build)(struct arena *arena, size_t size);
+};
+
+extern const struct hostile_file hostile_files[];
+
 /* measure.c */
 struct measurement {
     double milliseconds; /* the median; negative if the program is not there */

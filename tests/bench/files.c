@@ -17,11 +17,12 @@ static void save(const char *prefix, const char *name, struct buffer content)
     arena_release(content.data);
 }
 
-static struct buffer esp_image(struct arena *arena, struct bytes payload)
+struct buffer build_large_esp(struct arena *arena, struct buffer data)
 {
     enum {
         SEGMENT = 12 << 20
     };
+    const struct bytes payload = buffer_bytes(&data);
     struct piece segments[16];
     size_t count = 0;
     for (size_t at = 0; at < payload.size && count < COUNT_OF(segments); at += SEGMENT)
@@ -46,11 +47,20 @@ void make_bench_files(const char *prefix, size_t payload)
     save(prefix, "-other.hex", build_at(arena, "ihex", 0, 0, other));
     save(prefix, "-universal.hex",
          build_from_pieces(arena, (struct convert_request){"uhex"}, halves, 2));
-    save(prefix, ".bin", esp_image(arena, bytes));
+    save(prefix, ".bin", build_large_esp(arena, data));
     save(prefix, ".img",
          build_from_pieces(arena,
                            (struct convert_request){"mdfu", .config = config_of(arena, config)},
                            &(struct piece){0x1000, bytes}, 1));
     save(prefix, "-pico.uf2", build_rp2040(arena, 350 * KIB));
     arena_destroy(arena);
+}
+
+void make_hostile_files(const char *prefix, size_t size)
+{
+    for (const struct hostile_file *file = hostile_files; file->name; file++) {
+        struct arena *arena = arena_create();
+        save(prefix, file->name, file->build(arena, size));
+        arena_destroy(arena);
+    }
 }

@@ -53,8 +53,8 @@ static struct measurement run_once(struct arena *arena, const char *command)
     const double time = now_ms() - start;
     posix_spawn_file_actions_destroy(&actions);
     /* A run that failed may have been quick for that reason. */
-    if (ran && status != 0 &&
-        !(strstr(command, " diff ") && WIFEXITED(status) && WEXITSTATUS(status) == 1)) {
+    const bool may_object = strstr(command, " diff ") || strstr(command, " hostile-");
+    if (ran && status != 0 && !(may_object && WIFEXITED(status) && WEXITSTATUS(status) == 1)) {
         (void)fprintf(stderr, "failed: %s\n", command);
         return (struct measurement){-1};
     }

@@ -191,9 +191,29 @@ static void vector_digits_agree_with_portable_ones(void **state)
     }
 }
 
+static void a_flood_of_scraps_takes_few_blocks_and_keeps_line_numbers(void **state)
+{
+    enum {
+        SCRAPS = 50000
+    };
+    struct buffer file = sound_hex(*state);
+    file.size = 44;
+    for (size_t i = 0; i < SCRAPS; i++)
+        text_append(&file, ":\n");
+    text_append(&file, ":x\n:00000001FE\n");
+    const struct image *image = parsed(file);
+    assert_int_equal(image->tallies[CODE_HEX_LENGTH].total, SCRAPS);
+    assert_in_range(image_file_layer(image)->block_count, 3, SCRAPS / 10);
+    assert_int_equal(image_line_at(image, image->tallies[CODE_HEX_SYNTAX].last->place.offset),
+                     SCRAPS + 2);
+    assert_int_equal(image_line_at(image, image->tallies[CODE_HEX_CHECKSUM].last->place.offset),
+                     SCRAPS + 3);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        TEST(a_flood_of_scraps_takes_few_blocks_and_keeps_line_numbers),
         TEST(the_specification_example_is_joined_as_printed),
         TEST(retyped_files_read_alike_and_keep_their_form),
         TEST(findings_give_the_line_whatever_ends_it),

@@ -6,13 +6,16 @@
 #define CHECKPOINT_EVERY (512 * KIB)
 enum {
     LONGEST_TAIL = 8,
-    CASE_SAMPLE = 4096
+    CASE_SAMPLE = 4096,
+    SCRAPS_KEPT_APART = 4096
 };
 
 struct scanner {
     struct hex_file *file;
     size_t at;
     uint32_t line;
+    size_t scraps;
+    size_t findings; /* listed before this line */
 };
 
 bool hex_is_blank(uint8_t character)
@@ -67,6 +70,18 @@ static bool continues(const struct hex_run *last, const struct hex_run *next)
            next->address == last->address + last->count * last->size;
 }
 
+/* A run costs many times the bytes of a line that is too short to be a record. So in a flood of
+ * those, one that has no finding listed joins the line before it. */
+static bool joins_scraps(struct scanner *scanner, const struct hex_run *last,
+                         const struct hex_run *next)
+{
+    const bool is_quiet = scanner->findings == scanner->file->image->findings.count;
+    scanner->findings = scanner->file->image->findings.count;
+    return !run_is_record(next) && next->stride < record_column(RECORD_OVERHEAD) &&
+           ++scanner->scraps > SCRAPS_KEPT_APART && is_quiet &&
+           (last->kind == RUN_BROKEN || last->kind == next->kind);
+}
+
 static void add_run(struct scanner *scanner, struct hex_run run, size_t length)
 {
     struct hex_file *file = scanner->file;
@@ -77,6 +92,8 @@ static void add_run(struct scanner *scanner, struct hex_run run, size_t length)
     run.line_step = scanner->line - run.line;
     if (file->runs.count > 0 && continues(LIST_LAST(file->runs), &run))
         LIST_LAST(file->runs)->count++;
+    else if (file->runs.count > 0 && joins_scraps(scanner, LIST_LAST(file->runs), &run))
+        LIST_LAST(file->runs)->stride += run.stride;
     else
         LIST_PUSH(file->image->arena, file->runs, run);
 }
