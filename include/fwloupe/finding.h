@@ -45,6 +45,7 @@ struct image;
 struct repair_plan {
     void (*build)(const struct image *image, const void *state, struct patch *patch);
     const void *state;
+    const char *outcome; /* in words, since the bytes of such a change say little */
 };
 
 /* All text in a finding is safe to show. */
@@ -57,6 +58,7 @@ struct finding {
     const char *message;
     const char *actual; /* this and the next may be NULL */
     const char *expected;
+    const char *remedy; /* where more is known than the catalogue says, else NULL */
     struct patch patch;
     struct repair_plan plan;
     size_t sequence; /* keeps findings at one offset in the order they were made */
@@ -64,6 +66,7 @@ struct finding {
 
 enum severity finding_severity(const struct finding *finding);
 enum repair_kind finding_repair_kind(const struct finding *finding);
+const char *finding_remedy(const struct finding *finding);
 /* Adds the changes that repair it. */
 void finding_repair(const struct image *image, const struct finding *finding, struct patch *patch);
 

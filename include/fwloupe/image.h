@@ -12,6 +12,7 @@ struct image_kind {
     const char *title;
     bool is_text; /* block numbers are line numbers */
     size_t grid;  /* file offsets that are multiples of this matter to the device; 0 for none */
+    bool is_flashed_whole; /* the file itself goes into the flash, not only its targets */
 };
 
 enum target_role {

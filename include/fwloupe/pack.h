@@ -33,6 +33,8 @@ struct pack_request {
 /* Reads an IMAGE argument in either of the vendor's forms, and loads its files. */
 bool pack_image_parse(struct arena *arena, const char *text, struct pack_image *image,
                       struct error *error);
+/* What the format allows, but is likely a mistake. */
+struct strings pack_doubts(struct arena *arena, const struct pack_request *request);
 /* The same request always gives the same bytes. */
 bool pack(const struct pack_request *request, struct buffer *out, struct error *error);
 

@@ -64,10 +64,10 @@ static void *work_on_all(void *batch)
     return NULL;
 }
 
-/* The caller's thread works too, so a batch gets done even if no thread can be started. */
+/* The caller's thread works only if it is alone, or a slow file would hold up the reports. */
 static void wait_for(struct batch *batch, const struct slot *slot)
 {
-    while (!slot->is_done && work_on_next(batch))
+    while (batch->thread_count == 0 && !slot->is_done && work_on_next(batch))
         continue;
     pthread_mutex_lock(&batch->lock);
     while (!slot->is_done)
@@ -114,7 +114,7 @@ static void start_threads(struct batch *batch)
 {
     const long cores = batch->count > 1 ? sysconf(_SC_NPROCESSORS_ONLN) : 1;
     const size_t wanted = MIN(MIN(cores > 1 ? (size_t)cores : 1, batch->count), MOST_THREADS);
-    while (batch->thread_count + 1 < wanted &&
+    while (wanted > 1 && batch->thread_count < wanted &&
            pthread_create(&batch->threads[batch->thread_count], NULL, work_on_all, batch) == 0)
         batch->thread_count++;
 }

@@ -76,7 +76,7 @@ static void print_other_deltas(struct output *out, const struct comparison *comp
     struct buffer text = {out->text.arena};
     for (size_t i = 0, shown = 0; i < comparison->deltas.count && shown < SHOWN_DELTAS; i++) {
         const struct delta *delta = &comparison->deltas.items[i];
-        if (delta->words > 1 && delta->value != comparison->relocation.value &&
+        if (delta->words > 2 && delta->value != comparison->relocation.value &&
             shown++ < SHOWN_DELTAS)
             text_append_item(&text, "%" PRIu64 " words by %s", delta->words,
                              text_difference(text.arena, (uint32_t)delta->value));

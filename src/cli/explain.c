@@ -76,13 +76,13 @@ static void print_manual(struct invocation *call)
     }
 }
 
-/* All of them for an empty prefix. Returns how many. */
-static size_t list_codes(struct invocation *call, const char *prefix)
+/* Those whose name or symptom has these words, such as a device's error. Returns how many. */
+static size_t list_codes(struct invocation *call, const char *words)
 {
     size_t listed = 0;
     for (enum finding_code code = 0; code < CODE_COUNT; code++) {
         const struct catalogue_entry *entry = catalogue_entry(code);
-        if (!strstr(entry->name, prefix))
+        if (!strstr(entry->name, words) && !strcasestr(entry->symptom, words))
             continue;
         print(&call->out, "%-24s", entry->name);
         print_styled(&call->out, style_of(entry->severity), "%-8s", severity_name(entry->severity));

@@ -137,6 +137,15 @@ static bool choose_target(struct invocation *call, const struct image *image, st
                 given(call, OPTION_RANGE) ? " in that range" : "");
 }
 
+static const char *where_from(struct arena *arena, const struct part *memory)
+{
+    uint64_t fill = memory->span.size;
+    LIST_EACH (const struct span, span, memory->map->spans)
+        fill -= span_intersect(*span, memory->span).size;
+    return text_format(arena, ", from address 0x%08" PRIx64 "%s", memory->span.address,
+                       fill ? text_format(arena, "; %" PRIu64 " of them fill holes", fill) : "");
+}
+
 static bool extract_one(struct invocation *call, const struct image *image, uint8_t fill)
 {
     const char *path = option_text(call, OPTION_OUTPUT);
@@ -153,9 +162,7 @@ static bool extract_one(struct invocation *call, const struct image *image, uint
     if (!text_equal(path, "-"))
         print(&call->out, "%s: %s of %s%s\n", shown_path(call->arena, path),
               text_count(call->arena, content.size, "byte"), part->name,
-              part == &memory
-                  ? text_format(call->arena, ", from address 0x%08" PRIx64, part->span.address)
-                  : "");
+              part == &memory ? where_from(call->arena, part) : "");
     return true;
 }
 

@@ -14,7 +14,7 @@ static void print_repairs(struct invocation *call, const struct repairs *repairs
     }
     if (repairs->count == 0)
         print(&call->out, "%s: nothing %s\n", path,
-              given(call, OPTION_RESEAL) ? "to repair" : "to repair safely");
+              given(call, OPTION_RESEAL) ? "that can be repaired" : "to repair safely");
 }
 
 static enum status run(struct invocation *call)

@@ -59,6 +59,9 @@ static enum status run(struct invocation *call)
     struct buffer content = {call->arena};
     if (!read_request(call, &request) || !pack(&request, &content, &call->error))
         return trouble(call);
+    const struct strings doubts = pack_doubts(call->arena, &request);
+    for (size_t i = 0; i < doubts.count; i++)
+        tell("%s", doubts.items[i]);
     if (request.images.items[0].format == 1 && request.partitions.count > 0)
         tell("left out the partition table, for which format 1 has no place; the images were "
              "checked against it");

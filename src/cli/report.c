@@ -12,14 +12,18 @@ void print_place(struct output *out, const char *path, struct range place, size_
 
 static void print_advice(struct output *out, const struct finding *finding)
 {
+    static const char *const offers[] = {
+        [REPAIR_SAFE] = "`fwloupe fix` repairs it.",
+        [REPAIR_RESEAL] = "If the data is right, `fwloupe fix --reseal` recomputes the value."};
     const struct catalogue_entry *entry = catalogue_entry(finding->code);
     const enum repair_kind repair = finding_repair_kind(finding);
-    const char *remedy = repair == REPAIR_SAFE ? "`fwloupe fix` repairs it."
-                         : repair == REPAIR_RESEAL
-                             ? "If the data is right, `fwloupe fix --reseal` recomputes the value."
-                         : entry->repair == REPAIR_NONE ? entry->remedy
-                                                        : "This one has no safe repair.";
-    print(out, "    %s %s\n", entry->symptom, remedy);
+    if (finding->remedy || entry->repair == REPAIR_NONE)
+        print(out, "    %s %s\n", entry->symptom, finding_remedy(finding));
+    else if (repair != REPAIR_NONE)
+        print(out, "    %s %s\n", entry->symptom, offers[repair]);
+    else
+        print(out, "    %s This one has no safe repair; see `fwloupe explain %s`.\n",
+              entry->symptom, entry->name);
 }
 
 void print_findings(struct output *out, const char *path, const struct image *image,

@@ -220,7 +220,7 @@ static void find_deltas(struct comparer *comparer, bool wants_all)
     count_exactly(comparer, expected);
     result->deltas = delta_counter_top(counter);
     const size_t known = expected && !is_noise ? table_get(&counter->indexes, expected) : 0;
-    if (known)
+    if (known && counter->counted.items[known - 1].words > 1)
         result->relocation = counter->counted.items[known - 1];
     else if (result->deltas.count > 0 && stands_out(result->deltas.items[0].words, result->words))
         result->relocation = result->deltas.items[0];

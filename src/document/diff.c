@@ -184,8 +184,59 @@ static struct diff_side device_side(struct arena *arena, const struct image *ima
     return (struct diff_side){program->name, all, program};
 }
 
+static struct diff_side whole_side(struct arena *arena, const struct image *image, struct span span)
+{
+    struct map *map = NEW(arena, struct map);
+    map->file = image->file;
+    map_add_from(arena, map, span.address, image->file_map, (struct span){0, span.size});
+    map_finish(arena, map, NULL);
+    return (struct diff_side){"whole file", map};
+}
+
+static bool has_differences(const struct diff *diff)
+{
+    LIST_EACH (const struct comparison, comparison, diff->comparisons)
+        if (comparison->differences.count > 0)
+            return true;
+    return diff->fields.count > 0;
+}
+
+/* Erased bytes at the end write nothing. */
+static struct span written_span(const struct image *image)
+{
+    return (struct span){0, image->file.size - bytes_trailing(image->file, UINT8_MAX)};
+}
+
+/* Seals, signatures and what lies between the targets reach the device too. */
+static void compare_the_rest(const struct planner *planner)
+{
+    if (!planner->left->kind->is_flashed_whole || has_differences(planner->diff) ||
+        bytes_equal(planner->left->file, planner->right->file))
+        return;
+    add_sides(planner, whole_side(planner->arena, planner->left, written_span(planner->left)),
+              whole_side(planner->arena, planner->right, written_span(planner->right)));
+}
+
+/* A container with an image nested in it holds that image's file, not its targets. */
+static bool plan_nested(const struct planner *planner, const struct image *plain,
+                        const struct image *container)
+{
+    const struct target *program = only_program(container);
+    if (!plain->kind->is_flashed_whole || container->layers.count < 2 || !program)
+        return false;
+    const struct diff_side outer = side_of(planner->arena, program, NULL);
+    const struct diff_side inner = whole_side(
+        planner->arena, plain, (struct span){map_bounds(outer.map).address, plain->file.size});
+    add_sides(planner, plain == planner->left ? inner : outer,
+              plain == planner->left ? outer : inner);
+    return true;
+}
+
 static bool plan_across_formats(const struct planner *planner)
 {
+    if (plan_nested(planner, planner->left, planner->right) ||
+        plan_nested(planner, planner->right, planner->left))
+        return true;
     const struct target *left = choose(planner, planner->left, NULL, NULL, "--left");
     const struct target *right =
         left ? choose(planner, planner->right, NULL, NULL, "--right") : NULL;
@@ -204,6 +255,7 @@ static bool plan(const struct planner *planner)
     if (planner->left->kind != planner->right->kind)
         return plan_across_formats(planner);
     plan_by_name(planner);
+    compare_the_rest(planner);
     return true;
 }
 
@@ -217,9 +269,9 @@ const struct diff *diff_compute(struct arena *arena, const struct diff_request *
     if (!plan(&planner))
         return NULL;
     struct delta_counter all = {arena, .indexes = {arena}};
-    diff->is_equal = diff->fields.count == 0;
+    diff->is_equal = !has_differences(diff);
     LIST_EACH (const struct comparison, comparison, diff->comparisons) {
-        diff->is_equal &= comparison->differences.count == 0;
+
         for (size_t i = 0; i < comparison->deltas.count; i++)
             delta_counter_add(&all, comparison->deltas.items[i]);
     }

@@ -26,7 +26,7 @@ void document_drop_basis(struct document *document)
     if (document->basis && document->basis != document->image)
         arena_destroy(document->basis->arena);
     document->basis = NULL;
-    document->needs_resealing = false;
+    document->needs_resealing = document->has_unconfirmed_seals = false;
 }
 
 static struct document *new_document(struct arena *parent, const char *path,
@@ -122,14 +122,21 @@ bool document_is_settled(const struct document *document)
            document->surveyed >= document->options.survey;
 }
 
-static void settle(void *context)
+static void refresh(struct document *document)
 {
-    struct document *document = context;
     const enum survey survey = document->options.survey;
-    document_reseal(document);
     if (document->is_stale || document->surveyed < survey)
         document_adopt(document, document_parse(document, buffer_bytes(&document->content), survey),
                        survey);
+}
+
+static void settle(void *context)
+{
+    struct document *document = context;
+    document_reseal(document);
+    refresh(document);
+    document_confirm_seals(document);
+    refresh(document);
 }
 
 bool document_settle(struct document *document, const struct interrupt *interrupt)

@@ -64,6 +64,7 @@ struct document {
     struct image *basis;
     size_t basis_position;
     bool needs_resealing;
+    bool has_unconfirmed_seals;
     bool is_resealing;
 
     LIST(struct revision) history;
@@ -92,6 +93,9 @@ void document_rebase(struct document *document);
 
 /* reseal.c */
 void document_reseal(struct document *document);
+/* Needs a fresh image. An edit that broke the structure may have left a seal with no place, and
+ * what was written there is taken back, so that correcting the edit gives the sound file again. */
+void document_confirm_seals(struct document *document);
 bool patch_voids_signature(const struct image *image, const struct patch *patch);
 
 #endif

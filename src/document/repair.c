@@ -65,6 +65,15 @@ const char *patch_describe(struct arena *arena, const struct image *image,
                        where);
 }
 
+const char *repair_describe(struct arena *arena, const struct image *image,
+                            const struct finding *finding, const struct patch *patch)
+{
+    if (!finding->plan.build)
+        return patch_describe(arena, image, patch);
+    return text_format(arena, "%s (%s)", finding->plan.outcome,
+                       patch_describe(arena, image, patch));
+}
+
 static bool is_wanted(const struct repairer *repairer, const struct finding *finding)
 {
     const enum repair_kind kind = finding ? finding_repair_kind(finding) : REPAIR_NONE;
@@ -97,7 +106,7 @@ static void gather(struct repairer *repairer, const struct finding *finding, con
                   (struct repair){finding->code, finding->place,
                                   image_line_at(image, finding->place.offset),
                                   text_copy(repairer->arena, bytes_of(message)),
-                                  patch_describe(repairer->arena, image, &patch)});
+                                  repair_describe(repairer->arena, image, finding, &patch)});
 }
 
 static bool repair_code(struct repairer *repairer, enum finding_code code)

@@ -2,6 +2,7 @@
  * would hide damage, and one whose stored value was itself edited keeps what was typed. */
 #include "document/internal.h"
 
+#include "base/table.h"
 #include "model/seal.h"
 
 static const char record_checksum[] = "record checksum";
@@ -37,8 +38,14 @@ static void commit(struct document *document, struct patch *patch, const char *s
     patch->changes.count = patch->pool.size = 0;
 }
 
-/* Seals of one kind do not cover each other, so they go into one patch. */
-static void renew_listed_seals(struct document *document, const struct ranges *edited)
+static uint64_t key_of(const struct seal *seal)
+{
+    return seal->stored_at << 8 | seal->kind->code;
+}
+
+/* Seals of one kind do not cover each other, so they go into one patch. `only` may be NULL. */
+static void renew_listed_seals(struct document *document, const struct ranges *edited,
+                               const struct table *only)
 {
     struct patch patch = patch_new(document->scratch);
     const struct seal_kind *kind = NULL;
@@ -50,7 +57,8 @@ static void renew_listed_seals(struct document *document, const struct ranges *e
         }
         const size_t before = patch.changes.count;
         kind = seal->kind;
-        if (seal->holds && kind->size > 0 && !was_typed_over(edited, seal))
+        if (seal->holds && kind->size > 0 && !was_typed_over(edited, seal) &&
+            (!only || table_get(only, key_of(seal))))
             seal_renew(document->scratch, seal, &patch);
         count += patch.changes.count > before;
         if ((size_t)(seal - document->basis->seals.items) % KIB == KIB - 1)
@@ -88,7 +96,41 @@ void document_reseal(struct document *document)
         return;
     arena_clear(document->scratch);
     const struct ranges edited = changed_ranges(document, false);
-    renew_listed_seals(document, &edited);
+    renew_listed_seals(document, &edited, NULL);
+    renew_block_seals(document, &edited);
+    document->needs_resealing = false;
+    document->has_unconfirmed_seals = true;
+}
+
+static bool has_lost_seals(const struct image *basis, const struct table *remaining)
+{
+    LIST_EACH (const struct seal, seal, basis->seals)
+        if (seal->holds && !table_get(remaining, key_of(seal)))
+            return true;
+    return false;
+}
+
+void document_confirm_seals(struct document *document)
+{
+    const struct image *image = document->image;
+    const bool is_in_doubt =
+        document->has_unconfirmed_seals &&
+        image_count(image, SEVERITY_ERROR) > image_count(document->basis, SEVERITY_ERROR);
+    document->has_unconfirmed_seals = false;
+    if (!is_in_doubt)
+        return;
+    struct table remaining = {document->scratch};
+    LIST_EACH (const struct seal, seal, image->seals)
+        table_put(&remaining, key_of(seal), 1);
+    size_t position = document->position;
+    while (position > document->basis_position && document->history.items[position - 1].seal)
+        position--;
+    if (position == document->position || !has_lost_seals(document->basis, &remaining))
+        return;
+    history_rewind(document, position);
+    document->needs_resealing = true; /* in case this is interrupted */
+    const struct ranges edited = changed_ranges(document, false);
+    renew_listed_seals(document, &edited, &remaining);
     renew_block_seals(document, &edited);
     document->needs_resealing = false;
 }

@@ -89,7 +89,7 @@ static const char *well_known(struct bytes bytes)
 /* Loading its database takes milliseconds, so this comes last. */
 static bool ask_libmagic(struct bytes sample, char *name, size_t size)
 {
-    const magic_t magic = magic_open(MAGIC_NO_CHECK_COMPRESS | MAGIC_NO_CHECK_CDF);
+    struct magic_set *const magic = magic_open(MAGIC_NO_CHECK_COMPRESS | MAGIC_NO_CHECK_CDF);
     if (!magic)
         return false;
     const char *answer =

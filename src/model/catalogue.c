@@ -115,13 +115,15 @@ static const struct catalogue_entry catalogue[CODE_COUNT] = {
          .rule = "A payload is over 476 bytes, or runs into the MD5 record.",
          .symptom = "The bootloader skips the block, or writes garbage from beyond it.",
          .causes = "A damaged header.",
-         .remedy = "Set the size by hand if the neighbours make it plain, or get a fresh copy."},
+         .remedy = "If the neighbours make the size plain, correct the block's `payload_size`. "
+                   "Otherwise get a fresh copy."},
     [CODE_UF2_MISALIGNED_ADDRESS] =
         {"uf2.misaligned-address", SEVERITY_ERROR, REPAIR_NONE,
          .rule = "A block's address is not a multiple of 4.",
          .symptom = "The bootloader skips the block, or the flash write faults.",
          .causes = "A wrong base address was given to the converter, or the header is damaged.",
-         .remedy = "Convert again with an aligned address."},
+         .remedy = "Convert the binary again with an aligned address, or correct the one block's "
+                   "`address`."},
     [CODE_UF2_MISALIGNED_SIZE] = {"uf2.misaligned-size", SEVERITY_WARNING, REPAIR_NONE,
                                   .rule = "A payload's size is not a multiple of 4.",
                                   .symptom = "The last bytes may not be written.",
@@ -193,7 +195,8 @@ static const struct catalogue_entry catalogue[CODE_COUNT] = {
          .symptom = "The ROM erases by block number, so it wipes pages it has written or fails to "
                     "erase; the program crashes.",
          .causes = "A converter left gaps between sections unpadded.",
-         .remedy = "`fix` fills every started sector and renumbers the blocks."},
+         .remedy = "`fix` fills every started sector with erased pages and renumbers the blocks. "
+                   "The numbering is complete, so no block was lost on the way."},
     [CODE_RP2_BOOT2_CRC] =
         {"rp2.boot2-crc", SEVERITY_ERROR, REPAIR_RESEAL,
          .rule = "The CRC of the RP2040's second-stage bootloader is wrong.",
@@ -251,7 +254,8 @@ static const struct catalogue_entry catalogue[CODE_COUNT] = {
          .rule = "A record has a character that does not belong in it.",
          .symptom = "The programmer stops at this line; a micro:bit shows error 522.",
          .causes = "A typing slip, such as the letter O for a zero, or a damaged transfer.",
-         .remedy = "Retype the line in the editor. The checksum then confirms the guess."},
+         .remedy = "In the editor, `]` goes to the character and `i` overtypes it. The checksum "
+                   "then confirms the guess."},
     [CODE_HEX_LENGTH] =
         {"hex.length", SEVERITY_ERROR, REPAIR_NONE,
          .rule = "A record's count does not fit its line or its type.",
@@ -450,8 +454,8 @@ static const struct catalogue_entry catalogue[CODE_COUNT] = {
          .symptom = "The bootloader rejects the table or the app, and resets in a loop.",
          .causes = "A table for a larger chip, a wrong flash size in the bootloader, or an app "
                    "that has grown.",
-         .remedy =
-             "Set the bootloader's `flash_size` to that of the chip, or enlarge the partition."},
+         .remedy = "Make each partition large enough for its app, and keep them all within the "
+                   "flash size that the bootloader states."},
     [CODE_ESP_PARTITION_CONTENT] =
         {"esp.partition-content", SEVERITY_ERROR, REPAIR_NONE,
          .rule = "An app partition holds neither an image nor erased flash.",
@@ -543,11 +547,10 @@ static const struct catalogue_entry catalogue[CODE_COUNT] = {
     [CODE_MDFU_RANGE] =
         {"mdfu.range", SEVERITY_ERROR, REPAIR_NONE,
          .rule = "An address lies outside the application's memory.",
-         .symptom =
-             "The bootloader answers with an address error, since the write could destroy it.",
+         .symptom = "The bootloader answers with an address error, and the update stops.",
          .causes = "The application was linked without the bootloader's offset, or an address is "
                    "damaged.",
-         .remedy = "Link the application at the configured start, and build the image again."},
+         .remedy = "Link the application inside the configured range, and build the image again."},
     [CODE_MDFU_OVERLAP] =
         {"mdfu.overlap", SEVERITY_ERROR, REPAIR_NONE, .rule = "A page is written twice.",
          .symptom = "The page holds the later data or a mix of both, and verification fails.",
@@ -574,7 +577,7 @@ static const struct catalogue_entry catalogue[CODE_COUNT] = {
          .rule = "The last block is shorter than the others.",
          .symptom = "A bootloader may reject it, or write leftovers from its buffer.",
          .causes = "The vendor's builder writes one when the hex file does not fill the flash.",
-         .remedy = "`convert --to mdfu` writes whole blocks."},
+         .remedy = "`convert --to mdfu --config TOML` writes whole blocks."},
     [CODE_MDFU_VERSION] = {"mdfu.version", SEVERITY_WARNING, REPAIR_NONE,
                            .rule = "The format version is unknown.",
                            .symptom = "A bootloader for another version answers INVALID_FILE.",

@@ -36,7 +36,7 @@ static bool refuse_choice(struct arena *arena, const struct field_spec *spec, co
 {
     struct buffer names = {arena};
     size_t listed = 0;
-    for (; spec->choices[listed].name && listed < LISTED_CHOICES; listed++)
+    for (; listed < LISTED_CHOICES && spec->choices[listed].name; listed++)
         text_append_item(&names, "%s", spec->choices[listed].name);
     return FAIL(error, "%s cannot be '%s': give a number or one of %s%s", spec->name, text,
                 text_string(&names), spec->choices[listed].name ? ", ..." : "");

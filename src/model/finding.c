@@ -11,6 +11,11 @@ enum repair_kind finding_repair_kind(const struct finding *finding)
     return offered ? catalogue_entry(finding->code)->repair : REPAIR_NONE;
 }
 
+const char *finding_remedy(const struct finding *finding)
+{
+    return finding->remedy ? finding->remedy : catalogue_entry(finding->code)->remedy;
+}
+
 void finding_repair(const struct image *image, const struct finding *finding, struct patch *patch)
 {
     patch_append(patch, &finding->patch);

@@ -156,6 +156,25 @@ static bool names_field(const char *qualified, const char *name)
     return false;
 }
 
+/* Any field of one block, named like "block2.payload_size" or "line9.type". */
+static const struct field *field_of_block(struct arena *arena, const struct image *image,
+                                          const char *name)
+{
+    const char *rest = text_after(name, image->kind->is_text ? "line" : "block");
+    const struct strings pieces = text_split(arena, rest ? rest : "", '.');
+    uint64_t number = 0;
+    struct block block;
+    struct error unused;
+    if (pieces.count != 2 || !parse_number(pieces.items[0], &number, &unused) ||
+        !layer_block_numbered(image_file_layer(image), number, &block) || block.number != number)
+        return NULL;
+    const struct detail *detail = block_describe(arena, block);
+    LIST_EACH (const struct field, field, detail->fields)
+        if (text_matches(field->spec.name, pieces.items[1]))
+            return field;
+    return NULL;
+}
+
 bool image_set_field(const struct image *image, const char *name, const char *value,
                      struct patch *patch, struct error *error)
 {
@@ -175,7 +194,11 @@ bool image_set_field(const struct image *image, const char *name, const char *va
     }
     if (matches > 1)
         return FAIL(error, "several fields are named %s: %s", name, text_string(&candidates));
+    match = match ? match : field_of_block(patch->pool.arena, image, name);
     if (!match)
-        return FAIL(error, "no field is named '%s'; `fwloupe info` shows the names", name);
+        return FAIL(error,
+                    "no field is named '%s'; `fwloupe info` shows the names, and those that only "
+                    "the editor shows go like %s2.address",
+                    name, image->kind->is_text ? "line" : "block");
     return field_set(match, value, patch, error);
 }

@@ -26,18 +26,25 @@ static bool is_nordic_program(const struct map *map, const uint8_t *vectors)
            (top == FIRST_MBR_STACK || top == MBR_STACK || (has_uicr && span_holds(stack, top)));
 }
 
-void microbit_identify(struct image *image, const struct map *map)
+enum microbit_version microbit_version_of(const struct map *map)
 {
     uint8_t vectors[VECTOR_TABLE];
     if (!map_covers(map, (struct span){0, sizeof vectors}))
-        return;
+        return MICROBIT_UNKNOWN;
     map_copy(map, (struct span){0, sizeof vectors}, vectors);
     if (!is_nordic_program(map, vectors))
-        return;
-    if (bytes_all((struct bytes){vectors + AT_V2_VECTORS, V2_VECTORS}, 0))
+        return MICROBIT_UNKNOWN;
+    return bytes_all((struct bytes){vectors + AT_V2_VECTORS, V2_VECTORS}, 0) ? MICROBIT_V1
+                                                                             : MICROBIT_V2;
+}
+
+void microbit_identify(struct image *image, const struct map *map)
+{
+    const enum microbit_version version = microbit_version_of(map);
+    if (version == MICROBIT_V1)
         image_remark(image, "Looks like an nRF51 program. On a micro:bit it needs a V1 board; a V2 "
                             "refuses it with error 529.");
-    else
+    else if (version == MICROBIT_V2)
         image_remark(image,
                      "Looks like an nRF52 program. If it is for a micro:bit, it needs a V2 board.");
 }

@@ -11,7 +11,15 @@ void payload_survey(struct image *image);
 void identity_find(struct image *image, const struct map *map);
 /* MakeCode's embedded source. Returns whether there is any. */
 bool makecode_find(struct image *image, const struct map *map);
-/* Which micro:bit a plain hex file would run on. */
+enum microbit_version {
+    MICROBIT_UNKNOWN,
+    MICROBIT_V1,
+    MICROBIT_V2,
+};
+
+/* Which micro:bit a program would run on, going by its vector table. */
+enum microbit_version microbit_version_of(const struct map *map);
+/* Says that in a remark. */
 void microbit_identify(struct image *image, const struct map *map);
 
 #endif

@@ -142,7 +142,7 @@ static const struct action actions[] = {
      -1,
      MODE_BROWSE | MODE_PANE,
      "undo",
-     8},
+     11},
     {NULL, {'U'}, VIEWING, NULL, .run_with = undo_or_redo, 1},
     {NULL,
      {'v'},
@@ -235,7 +235,7 @@ static const struct action actions[] = {
      start_diff,
      .bar_modes = MODE_BROWSE,
      "diff",
-     11},
+     8},
     {NULL, {'D'}, NOT_TYPING, "diff against another file", ask_diff_file},
     {NULL,
      {']'},
@@ -344,17 +344,18 @@ void take_key(struct editor *editor, uint32_t key)
 {
     const bool is_character = key >= ' ' && key < INPUT_UP && key != INPUT_BACKSPACE;
     const struct action *quit = action_for(key, MODE_BROWSE);
-    const bool is_quit = quit && quit->run == ask_quit;
+    const bool is_quit =
+        quit && quit->run == ask_quit && (!editor->layout.is_usable || !is_character);
+    const bool has_nothing_open =
+        editor->layout.is_usable && !editor->dialog.title && !editor->document;
     if (is_prompting(editor))
         prompt_take_key(editor, key);
-    else if (is_quit && (!editor->layout.is_usable || !is_character))
+    else if (is_quit || has_nothing_open)
         ask_quit(editor);
     else if (!editor->layout.is_usable)
         return;
     else if (editor->dialog.title)
         dialog_take_key(editor, key);
-    else if (!editor->document)
-        ask_quit(editor);
     else if (editor->typing.is_on && is_character)
         type_character(editor, key);
     else

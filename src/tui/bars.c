@@ -109,7 +109,7 @@ static const char *derivation_at_cursor(const struct editor *editor)
     struct derivation derivation;
     if (!map || !map_derivation(map, editor->cursor, &derivation))
         return NULL;
-    return text_format(editor->frame, "the patch instruction at offset 0x%zx adds %s",
+    return text_format(editor->frame, "the patch instruction at offset 0x%zx moves it by %s",
                        derivation.offset, text_difference(editor->frame, derivation.added));
 }
 

@@ -124,12 +124,18 @@ static void take_file(struct editor *editor, const char *path)
 
 void ask_diff_file(struct editor *editor)
 {
-    ask_text(editor, PROMPT_PATH, "", take_file, "Compare with file:");
+    ask_text(editor, PROMPT_PATH, "", take_file, "Compare with file%s:",
+             editor->diff.other && editor_image(editor)->pair.left
+                 ? " (Enter alone: within this file)"
+                 : "");
 }
 
 void start_diff(struct editor *editor)
 {
     const struct pair *pair = &editor_image(editor)->pair;
+    if (editor->diff.other && pair->left)
+        say(editor, ROLE_NOTE,
+            "This is the other file again. D and then Enter compares within this file.");
     if (editor->diff.other || pair->left) {
         work_on(editor, "Comparing", compare_now);
         return;

@@ -56,7 +56,8 @@ struct prompt {
     enum prompt_kind kind;
     char text[PROMPT_ROOM];
     size_t caret;
-    size_t recalled; /* how far back in the history */
+    bool is_selected; /* typing replaces the text */
+    size_t recalled;  /* how far back in the history */
     void (*accept)(struct editor *editor, const char *text);
     void (*answer)(struct editor *editor, bool yes);
 };

@@ -54,6 +54,26 @@ static void go_on_if(struct editor *editor, bool yes)
         editor->errand.then(editor);
 }
 
+static bool is_same_file(const char *a, const char *b)
+{
+    return file_stamps_equal(file_stamp_of(a), file_stamp_of(b));
+}
+
+static bool is_protected(const struct editor *editor, const char *path)
+{
+    const struct strings *opened = &editor->options.paths;
+    for (size_t i = 0; editor->options.is_read_only && i < opened->count; i++)
+        if (is_same_file(path, opened->items[i]))
+            return true;
+    return editor->options.is_read_only && is_same_file(path, document_path(editor->document));
+}
+
+static void ask_to_overwrite_changes(struct editor *editor)
+{
+    ask_yes_or_no(editor, go_on_if,
+                  "The file has changed on disk since it was read. Overwrite that? y or n");
+}
+
 static void take_destination(struct editor *editor, const char *path)
 {
     if (!*path)
@@ -61,12 +81,16 @@ static void take_destination(struct editor *editor, const char *path)
     /* The screen is on standard output. */
     copy_text(editor->errand.path, sizeof editor->errand.path,
               text_equal(path, "-") ? "./-" : path);
-    const bool is_own_file = file_stamps_equal(file_stamp_of(editor->errand.path),
-                                               file_stamp_of(document_path(editor->document)));
+    const bool is_own_file = is_same_file(editor->errand.path, document_path(editor->document));
     if (!exists(editor->errand.path))
         editor->errand.then(editor);
-    else if (is_own_file && editor->options.is_read_only)
+    else if (is_protected(editor, editor->errand.path))
         say(editor, ROLE_WARNING, "That is the file that was opened read-only.");
+    else if (is_own_file && editor->errand.then != start_writing)
+        say(editor, ROLE_WARNING,
+            "That is the open file, which this would destroy. Choose another name.");
+    else if (is_own_file && document_changed_on_disk(editor->document))
+        ask_to_overwrite_changes(editor);
     else
         ask_yes_or_no(editor, go_on_if, "%s exists. Replace it? y or n",
                       shown(editor, editor->errand.path));
@@ -89,8 +113,7 @@ static void save_then(struct editor *editor, void (*afterwards)(struct editor *)
     if (text_equal(path, "-"))
         ask_destination(editor, "Save as:", "", start_writing);
     else if (document_changed_on_disk(editor->document))
-        ask_yes_or_no(editor, go_on_if,
-                      "The file has changed on disk since it was read. Overwrite that? y or n");
+        ask_to_overwrite_changes(editor);
     else
         start_writing(editor);
 }

@@ -121,7 +121,7 @@ static void store_value(struct editor *editor, bool everywhere)
 {
     const struct field *field = selected_field(editor);
     struct patch patch = patch_new(editor->frame);
-    struct error error;
+    struct error error = {0};
     if (!field)
         return;
     if ((everywhere ? field_set_everywhere : field_set)(field, editor->errand.value, &patch,
@@ -146,6 +146,7 @@ static void take_value(struct editor *editor, const char *text)
 static void ask_value(struct editor *editor, const struct field *field)
 {
     ask_text(editor, PROMPT_VALUE, field->raw, take_value, "%s:", field->spec.name);
+    editor->prompt.is_selected = field->spec.kind != FIELD_LINE;
 }
 
 static void take_choice(struct editor *editor, size_t index, const char *text)

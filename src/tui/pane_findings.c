@@ -94,14 +94,29 @@ static bool add_if_room(struct paragraphs *text, enum role role, const char *wor
     return fits;
 }
 
-static void explain(struct paragraphs *text, const struct finding *finding)
+/* The remedy matters more than the cause. False if something had no room. */
+static bool explain(struct paragraphs *text, const struct finding *finding)
 {
     const struct catalogue_entry *entry = catalogue_entry(finding->code);
     struct arena *arena = text->editor->frame;
     add_paragraph(text, role_of_severity(entry->severity), finding->message);
-    if (add_if_room(text, ROLE_PLAIN, entry->symptom) &&
-        add_if_room(text, ROLE_FAINT, text_format(arena, "Cause: %s", entry->causes)))
-        add_if_room(text, ROLE_FAINT, text_format(arena, "Remedy: %s", entry->remedy));
+    return add_if_room(text, ROLE_PLAIN, entry->symptom) &&
+           add_if_room(text, ROLE_FAINT,
+                       text_format(arena, "Remedy: %s", finding_remedy(finding))) &&
+           add_if_room(text, ROLE_FAINT, text_format(arena, "Cause: %s", entry->causes));
+}
+
+/* The key that is of most use next. */
+static const char *hint_for(const struct editor *editor, const struct finding *finding,
+                            bool is_told_whole)
+{
+    static const char *const offers[] = {
+        [REPAIR_SAFE] = " f repairs ", [REPAIR_RESEAL] = " f recomputes "};
+    if (finding_repair_kind(finding) != REPAIR_NONE)
+        return offers[finding_repair_kind(finding)];
+    if (!editor->has_visited_finding && finding->place.offset > cursor_offset(editor))
+        return " ] goes there ";
+    return is_told_whole || editor->focus == PANE_FINDINGS ? "" : " 3 shows more ";
 }
 
 static void draw_sound(struct editor *editor)
@@ -137,7 +152,7 @@ static int draw_list(struct editor *editor, struct box box)
 
 static void draw(struct editor *editor)
 {
-    static const char *const offers[] = {"", " f repairs ", " f recomputes "};
+
     const struct finding *finding = current_finding(editor);
     if (!finding) {
         draw_sound(editor);
@@ -156,10 +171,11 @@ static void draw(struct editor *editor)
                                           : title)};
     struct pen corner = pen_in(&editor->canvas, editor->layout.panes[PANE_FINDINGS], 0);
     corner.end -= 2;
-    pen_write_right(&corner, ROLE_KEY, offers[finding_repair_kind(finding)]);
+
     if (editor->focus == PANE_FINDINGS)
         text.line = draw_list(editor, text.box);
-    explain(&text, finding);
+    const bool is_told_whole = explain(&text, finding);
+    pen_write_right(&corner, ROLE_KEY, hint_for(editor, finding, is_told_whole));
 }
 
 static void move(struct editor *editor, int lines)

@@ -32,7 +32,7 @@ static bool is_erased(const struct editor *editor, size_t offset)
     const size_t count = MIN(size, SAMPLE);
     const size_t wanted =
         range_holds(area_range(data), offset) ? (offset - data->offset) / data->codec->width : 0;
-    uint8_t sample[SAMPLE];
+    uint8_t sample[SAMPLE] = {0};
     if (count > 0)
         data->codec->read(data->codec, image->file,
                           (struct position){data->offset, data->lead + MIN(wanted, size - count)},

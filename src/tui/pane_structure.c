@@ -69,7 +69,8 @@ static bool top_sibling(const struct editor *editor, struct node *node, int dire
         }
     }
     const bool has_parts_next = direction > 0 && node->kind != NODE_PART && image->parts.count > 0;
-    *node = has_parts_next ? (struct node){NODE_PART} : *node;
+    if (has_parts_next)
+        *node = (struct node){NODE_PART};
     return has_parts_next;
 }
 

@@ -20,11 +20,51 @@ static bool go_to_block(struct editor *editor, const char *number_text, bool is_
     return true;
 }
 
+/* Rows are labelled with eight hex digits and no 0x, and people type what they see. */
+static bool is_row_label(const struct editor *editor, const char *text)
+{
+    enum {
+        LABEL_DIGITS = 8
+    };
+    uint64_t decimal = 0;
+    struct error unused;
+    if (strlen(text) != LABEL_DIGITS || strspn(text, "0123456789abcdef") != LABEL_DIGITS)
+        return false;
+    if (*text == '0' || !parse_number(text, &decimal, &unused))
+        return true;
+    const struct map *map = editor->view == VIEW_DIFF     ? current_comparison(editor)->left.map
+                            : editor->view == VIEW_MEMORY ? &current_target(editor)->map
+                                                          : editor_image(editor)->file_map;
+    return !map_covers(map, (struct span){decimal, 1});
+}
+
+/* What cannot be an offset may be an address. */
+static bool go_past_the_file(struct editor *editor, uint64_t position, bool may_be_address,
+                             struct error *error)
+{
+    const struct image *image = editor_image(editor);
+    struct range place;
+    for (size_t i = 0; may_be_address && i < image->targets.count; i++) {
+        const struct target *target =
+            image->targets.items[(editor->target + i) % image->targets.count];
+        if (map_locate(&target->map, position, &place)) {
+            move_to_offset(editor, place.offset);
+            say(editor, ROLE_NOTE, "Address 0x%08" PRIx64 " of %s is at offset 0x%zx.", position,
+                target->name, place.offset);
+            return true;
+        }
+    }
+    return FAIL(error, "offset 0x%" PRIx64 " is past the end of the file, at 0x%zx", position,
+                image->file.size);
+}
+
 static bool go_to_position(struct editor *editor, const char *text, struct error *error)
 {
     const bool is_relative = *text == '+' || *text == '-';
     uint64_t number = 0;
     struct row row;
+    if (is_row_label(editor, text))
+        text = text_format(editor->frame, "0x%s", text);
     if (!parse_number(text + is_relative, &number, error))
         return false;
     if (*text == '-' && number > editor->cursor)
@@ -33,10 +73,7 @@ static bool go_to_position(struct editor *editor, const char *text, struct error
                               : *text == '+' ? editor->cursor + number
                                              : editor->cursor - number;
     if (editor->view == VIEW_FILE && position >= editor_image(editor)->file.size)
-        return FAIL(error,
-                    "offset 0x%" PRIx64
-                    " is past the end of the file, at 0x%zx; for an address, press m first",
-                    position, editor_image(editor)->file.size);
+        return go_past_the_file(editor, position, !is_relative, error);
     move_to(editor, position);
     if (editor->view != VIEW_FILE && row_at(editor, position, &row) &&
         cell_position(&row, cell_near(editor, &row, position)) != position)

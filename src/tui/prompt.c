@@ -109,6 +109,9 @@ static void submit(struct editor *editor)
 static void edit_line(struct editor *editor, uint32_t key)
 {
     struct prompt *prompt = &editor->prompt;
+    if (prompt->is_selected && key >= ' ' && key < INPUT_UP && key != INPUT_BACKSPACE)
+        set_text(prompt, "");
+    prompt->is_selected = false;
     if (key == INPUT_LEFT || key == INPUT_RIGHT)
         prompt->caret = boundary(prompt, key == INPUT_LEFT ? -1 : 1);
     else if (key == INPUT_HOME || key == CONTROL('A'))
@@ -160,7 +163,8 @@ void draw_prompt(struct editor *editor, struct box box)
     while (before.size > 0 && ((before.data[0] & 0xc0) == 0x80 ||
                                text_width(text_safe(editor->frame, before)) >= pen_room(&pen) - 1))
         before = bytes_from(before, 1);
-    pen_write(&pen, ROLE_PLAIN, text_safe(editor->frame, before));
+    pen_write(&pen, prompt->is_selected ? ROLE_SELECTED : ROLE_PLAIN,
+              text_safe(editor->frame, before));
     editor->canvas.caret_x = MIN(pen.x, box.width - 1);
     editor->canvas.caret_y = pen.y;
     pen_write(&pen, ROLE_PLAIN, shown(editor, prompt->text + prompt->caret));

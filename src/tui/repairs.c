@@ -5,6 +5,7 @@
 
 enum {
     SHOWN_CHANGES = 24,
+    SHOWN_STEPS_OF_A_PLAN = 3,
     SHOWN_BYTES = 16,
     SHOWN_CHARACTERS = 56
 };
@@ -97,27 +98,32 @@ static void show_preview(struct editor *editor)
     const struct catalogue_entry *entry = catalogue_entry(finding->code);
     const struct patch patch = repair_patch(editor->frame, editor_image(editor), finding);
     if (patch.changes.count == 0) {
-        say(editor, ROLE_WARNING, "This %s has no automatic repair. %s", entry->name,
-            entry->repair == REPAIR_NONE ? entry->remedy
-                                         : "Another fault may have to be repaired first.");
+        say(editor, ROLE_WARNING, "No automatic repair. %s", finding_remedy(finding));
         return;
     }
     open_dialog(editor, text_format(editor->frame, "Repair %s", entry->name),
                 "y applies it  a applies all safe repairs  Esc cancels")
         ->take_key = take_key;
     dialog_add_wrapped(editor, role_of_severity(entry->severity), finding->message);
-    if (finding_repair_kind(finding) == REPAIR_RESEAL)
+    if (finding->plan.build)
+        dialog_add_wrapped(
+            editor, ROLE_PLAIN,
+            text_format(editor->frame, "With this safe repair, %s.",
+                        repair_describe(editor->frame, editor_image(editor), finding, &patch)));
+    else if (finding->remedy)
+        dialog_add_wrapped(editor, ROLE_PLAIN, finding->remedy);
+    else if (finding_repair_kind(finding) == REPAIR_RESEAL)
         dialog_add_wrapped(editor, ROLE_WARNING,
                            "Recomputing declares the data right. If it was damaged rather than "
                            "edited, this only hides that.");
     else
         dialog_add_wrapped(editor, ROLE_PLAIN, "This repair is safe: it cannot hide damage.");
     dialog_add(&editor->dialog, ROLE_PLAIN, " ");
-    for (size_t i = 0; i < MIN(patch.changes.count, SHOWN_CHANGES); i++)
+    const size_t most = finding->plan.build ? SHOWN_STEPS_OF_A_PLAN : SHOWN_CHANGES;
+    for (size_t i = 0; i < MIN(patch.changes.count, most); i++)
         add_change(editor, finding, &patch, &patch.changes.items[i]);
-    if (patch.changes.count > SHOWN_CHANGES)
-        dialog_add(&editor->dialog, ROLE_FAINT, "and %zu more changes",
-                   patch.changes.count - SHOWN_CHANGES);
+    if (patch.changes.count > most)
+        dialog_add(&editor->dialog, ROLE_FAINT, "and %zu more changes", patch.changes.count - most);
 }
 
 void preview_repair(struct editor *editor)

@@ -161,7 +161,8 @@ test_set_refuses_and_writes_nothing() {
         '--offset 0 --hex 0' '--offset 0 --address 0 --hex 00' '--offset 0 --hex de ad'; do
         # shellcheck disable=SC2086
         exits 2 fwloupe set esp32.bin $change -o new.bin
-        [ ! -e new.bin ] && [ ! -s out ] && [ "$(wc -l <err)" -eq 1 ] || fail "$change"
+        [ ! -e new.bin ] || fail "$change wrote a file"
+        said_one_error_only
     done
 }
 
@@ -233,7 +234,7 @@ test_explain_gives_symptom_cause_and_remedy() {
     says 'What to do'
     exits 0 fwloupe explain uhex
     says uhex.advice
-    exits 2 fwloupe explain nothing
+    exits 2 fwloupe explain no.such-code
 }
 
 test_usage_errors_take_one_line() {
@@ -241,7 +242,7 @@ test_usage_errors_take_one_line() {
         'check --format elf x' 'check --color red x' 'check --ignore no.code x' 'check --expect x x' 'fix pico.uf2' 'pico.uf2'; do
         # shellcheck disable=SC2086
         exits 2 fwloupe $words
-        [ ! -s out ] && [ "$(wc -l <err)" -eq 1 ] || fail "$words: $(cat out err)"
+        said_one_error_only
     done
 }
 
@@ -277,6 +278,41 @@ test_a_file_may_shrink_while_it_is_read() {
     }
     [ "$(cat status)" -eq 2 ]
     says shrank
+}
+
+test_diff_sees_all_that_an_esp_file_would_write() {
+    fwloupe convert esp32.bin@0x10000 --to ihex -o wrapped.hex
+    exits 0 fwloupe diff esp32.bin wrapped.hex
+    exits 1 fwloupe diff wrapped.hex esp32-damaged.bin
+    says '^1 byte differs'
+    cat esp32.bin microchip.toml >longer.bin
+    exits 1 fwloupe diff esp32.bin longer.bin
+    says 'only on the right'
+    printf '\377\377' | cat esp32.bin - >padded.bin
+    exits 0 fwloupe diff esp32.bin padded.bin
+}
+
+test_pack_tells_of_images_and_partitions_that_overlap() {
+    exits 0 fwloupe pack --family rtl8710b --board wr3 --partition a=0+4K --partition b=1K+4K \
+        esp32.bin=device:a plain.hex=device:a -o out.uf2
+    says 'image 2 overwrites data of image 1'
+    says 'partitions a and b overlap'
+    exits 0 fwloupe pack --family rtl8710b --board wr3 esp32.bin=device:a plain.hex+1K=device:a -o out.uf2
+    never_says overwrites
+}
+
+test_convert_tells_of_swapped_boards() {
+    { printf '\000\004\000\040\001'; head -c 59 /dev/zero; } >v1.bin
+    fwloupe set v1.bin --format raw --offset 16 --hex 01 -o v2.bin
+    exits 0 fwloupe convert v2.bin@0 v1.bin@0 --to uhex -o out.hex
+    says swapped
+    exits 0 fwloupe convert v1.bin@0 v2.bin@0 --to uhex -o out.hex
+    never_says swapped
+}
+
+test_explain_finds_a_code_by_what_the_device_prints() {
+    exits 0 fwloupe explain uf2=7
+    says '^ota.partition-tag'
 }
 
 run_tests

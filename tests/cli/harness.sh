@@ -45,6 +45,12 @@ never_says() {
     ! grep -Eq -- "$1" out err || fail "'$1' should not be in: $(cat out err)"
 }
 
+said_one_error_only() {
+    if [ -s out ] || [ "$(wc -l <err)" -ne 1 ]; then
+        fail "expected one line, on standard error: $(cat out err)"
+    fi
+}
+
 json_holds() {
     jq -e "$1" out >/dev/null || fail "not true: $1 in $(cat out)"
 }

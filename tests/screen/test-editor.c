@@ -50,7 +50,7 @@ static void each_format_is_mended_from_the_keyboard(void **state)
         {"letter O", "]i0<Esc>s"},
         {"CR LF", "]fys"},
         {"stored checksum", "]fys"},
-        {"block length", "]<Enter><Ctrl-U>71<Enter>s"},
+        {"block length", "]<Enter>71<Enter>s"},
         {"too many segments", "]i02<Esc>s"},
         {"space in a record",
          "]<Enter><Home><Ctrl-K>:100010<Esc>]<Enter><Home><Right><Right><Right><Right><Right><"
@@ -89,7 +89,10 @@ static void the_cursor_goes_where_it_is_sent(void **state)
         {"g0x225<Enter>m", "address 0x00002105"},
         {"mg0x2300<Enter>m", "offset 0x00000620"},
         {"m}", "address 0x00002100"},
-        {"g9K<Enter>", "past the end"},
+        {"g90K<Enter>", "past the end"},
+        {"g0x2105<Enter>", "offset 0x00000225"},
+        {"g00000200<Enter>", "offset 0x00000200"},
+        {"mg00002300<Enter>", "address 0x00002300"},
         {"mg0<Enter>", "no data at"},
         {"g7<Enter>g9<Enter>g<Up><Up><Enter>", "offset 0x00000007"},
         {"<Click 13 3>", "offset 0x00000011"},
@@ -197,7 +200,7 @@ static void the_diff_view_leads_to_what_is_not_explained(void **state)
 {
     const struct buffer file = sound_package_2(*state);
     assert_says(visit(file, "d]").driver.text, "address 0x00000210");
-    assert_says(visit(file, "dr]").driver.text, "adds +0xc5000");
+    assert_says(visit(file, "dr]").driver.text, "moves it by +0xc5000");
     assert_says(visit(file, "d]<Enter>").driver.text, "MEMORY");
     assert_says(visit(file, "g77<Enter>d]<Esc>").driver.text, "offset 0x0000004d");
     assert_says(visit(file, "di").driver.text, "Not in the diff view");
@@ -238,6 +241,9 @@ static void nothing_is_ever_lost(void **state)
                 "elsewhere");
     assert_bytes_equal(file_content(*state, "copy"), buffer_bytes(&edited));
     assert_says(visit(file, "S<Ctrl-W>other.hex<Enter>").driver.text, "Replace it?");
+    assert_same(visit(file, "vllwfw<Enter>y").file, file);
+    driver.on_mark = change_file_on_disk;
+    assert_says(visit_with(driver, file, "<Mark>S<Enter>").driver.text, "changed on disk");
 }
 
 static void read_only_means_it(void **state)
@@ -247,6 +253,10 @@ static void read_only_means_it(void **state)
                                            file, "]i]fyvlF00<Esc>S<Enter>s");
     assert_same(result.file, file);
     assert_says(result.driver.farewell, "no unsaved changes");
+    assert_same(visit_with((struct driver){*state, 80, 24, .is_read_only = true}, file,
+                           "S<Ctrl-U>copy<Enter>vlwfw<Enter>y")
+                    .file,
+                file);
 }
 
 static void files_are_picked_and_opened(void **state)

@@ -49,7 +49,7 @@ const struct fault hex_faults[] = {
     {"short record", sound_hex, SPLICE(LINE + 9, 4, ""), CODE_HEX_LENGTH, LINE + 1, STAYS,
      "promises 16 data bytes and holds 14"},
     {"long record", sound_hex, SPLICE(LINE + 9, 0, "A"), CODE_HEX_LENGTH, LINE + 1, STAYS,
-     "and a half"},
+     "and one digit more"},
     {"count against the type", sound_hex, SPLICE(0, 0, ":0100000400FB\n"), CODE_HEX_LENGTH, 1,
      STAYS, "type 04"},
     {"no end record", sound_hex, CUT(END), CODE_HEX_NO_EOF, END - LINE},

@@ -28,6 +28,16 @@ static void repeat_block_2(struct buffer *file)
     splice_bytes(file, AT(3, 0), 0, (struct bytes){file->data + AT(2, 0), UF2_BLOCK});
 }
 
+static void erase_a_tail(struct buffer *file)
+{
+    memset(file->data + 2 * 512 + 100, 0xff, 412);
+}
+
+static void insert_zeros_in_a_payload(struct buffer *file)
+{
+    splice_bytes(file, 600, 0, (struct bytes){(const uint8_t[512]){0}, 512});
+}
+
 static void insert_sector(struct buffer *file)
 {
     splice_bytes(file, AT(3, 0), 0, (struct bytes){(const uint8_t[UF2_BLOCK]){0}, UF2_BLOCK});
@@ -157,6 +167,13 @@ const struct fault uf2_faults[] = {
     {"RP2 address nowhere", sound_rp2040, POKE(AT(19, 15), 1, 0), CODE_RP2_ADDRESS, AT(19, 12)},
     {"RP2040 sector hole", sound_rp2040, UNHARMED, CODE_RP2_SECTOR_HOLE, 12, MENDED,
      "wipes the pages it wrote from 0x10001000", .damage = drop_a_page},
+    {"RP2040 page sent elsewhere", sound_rp2040, POKE(AT(5, 14), 1, 0x10), CODE_RP2_SECTOR_HOLE,
+     AT(5, 12), STAYS, "block 5"},
+    {"RP2040 page not flashed", sound_rp2040, POKE(AT(5, 8), 1, 1), CODE_RP2_SECTOR_HOLE, AT(5, 8)},
+    {"tail of a block erased", sound_uf2, UNHARMED, CODE_UF2_MAGIC, AT(2, 508),
+     .damage = erase_a_tail},
+    {"sector inserted in a payload", sound_uf2, UNHARMED, CODE_UF2_MAGIC, AT(1, 508), .others = 1,
+     .damage = insert_zeros_in_a_payload},
     {"RP2040 files joined", sound_rp2040, UNHARMED, CODE_RP2_RESTART, AT(20, 20), MENDED,
      .damage = join_another_rp2040},
     {"boot2 CRC", sound_rp2040, POKE(284, 1, 0), CODE_RP2_BOOT2_CRC, 284, RESTORED},

@@ -140,6 +140,25 @@ static void nesting_has_a_limit_that_is_named(void **state)
     assert_says(error.message, "limit of 4 layers");
 }
 
+static void correcting_an_edit_that_broke_the_structure_gives_the_sound_file(void **state)
+{
+    const struct buffer file = sound_esp_bootloader(*state);
+    struct document *document = opened(file);
+    assert_true(edit_at(document, NULL, 28, bytes_of("\x01")));
+    assert_bytes_equal(bytes_from(document_image(document)->file, 29),
+                       bytes_from(buffer_bytes(&file), 29));
+    assert_true(edit_at(document, NULL, 28, bytes_slice(buffer_bytes(&file), 28, 1)));
+    assert_bytes_equal(document_image(document)->file, buffer_bytes(&file));
+}
+
+static void any_field_is_set_by_its_block(void **state)
+{
+    struct document *document = opened(sound_uf2(*state));
+    assert_true(edit_field(document, "block2.payload_size", "128"));
+    assert_int_equal(bytes_le32(document_image(document)->file, 2 * 512 + 16), 128);
+    assert_false(edit_field(document, "block9.payload_size", "128"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -152,6 +171,8 @@ int main(void)
         TEST(settling_can_be_interrupted_anywhere),
         TEST(gzip_is_saved_as_gzip_and_stays_cut_if_it_was),
         TEST(nesting_has_a_limit_that_is_named),
+        TEST(correcting_an_edit_that_broke_the_structure_gives_the_sound_file),
+        TEST(any_field_is_set_by_its_block),
     };
     return run_suite(tests, COUNT_OF(tests), NULL);
 }

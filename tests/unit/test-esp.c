@@ -126,6 +126,22 @@ static void the_8266_variants_are_told_apart(void **state)
     assert_sound(parsed(sketch));
 }
 
+static void stray_bytes_before_the_bootloader_do_no_harm(void **state)
+{
+    const struct buffer file = sound_esp_flash(*state);
+    file.data[0x100] = 0;
+    assert_sound(parsed(file));
+    target_named(parsed(file), "bootloader");
+}
+
+static void the_digest_vouches_for_the_data_if_only_the_checksum_is_damaged(void **state)
+{
+    const struct image *image = parsed(fault_build(*state, fault_named("stored checksum")));
+    assert_says(finding_remedy(image->findings.items[0]), "proves");
+    image = parsed(fault_build(*state, fault_named("data byte")));
+    assert_null(image->findings.items[0]->remedy);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -139,6 +155,8 @@ int main(void)
         TEST(an_rsa_signature_is_verified),
         TEST(an_edit_under_a_signature_voids_it),
         TEST(the_8266_variants_are_told_apart),
+        TEST(stray_bytes_before_the_bootloader_do_no_harm),
+        TEST(the_digest_vouches_for_the_data_if_only_the_checksum_is_damaged),
     };
     return run_suite(tests, COUNT_OF(tests), esp_faults);
 }

@@ -210,6 +210,17 @@ static void a_flood_of_scraps_takes_few_blocks_and_keeps_line_numbers(void **sta
                      SCRAPS + 3);
 }
 
+static void padding_never_hides_a_lost_record(void **state)
+{
+    const struct buffer data = random_bytes(*state, 1, 128);
+    const struct piece boards[] = {{0, buffer_bytes(&data)}, {0, buffer_bytes(&data)}};
+    struct buffer file = build_from_pieces(*state, (struct convert_request){"uhex"}, boards, 2);
+    splice_bytes(&file, 36 + 76, 76, (struct bytes){0});
+    struct document *document = opened(file);
+    assert_says(finding_remedy(document_image(document)->findings.items[0]), "lost before line 4");
+    assert_int_equal(document_repair(*state, document, &(struct repair_request){0}).count, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -222,6 +233,7 @@ int main(void)
         TEST(sections_without_block_end_are_sound),
         TEST(a_v1_program_is_told_from_a_v2_one),
         TEST(vector_digits_agree_with_portable_ones),
+        TEST(padding_never_hides_a_lost_record),
     };
     return run_suite(tests, COUNT_OF(tests), hex_faults);
 }

@@ -63,7 +63,7 @@ static bool pack_images(struct arena *arena, const char *images, struct buffer *
 
 static const struct image *packed(struct arena *arena, const char *images)
 {
-    struct buffer out;
+    struct buffer out = {arena};
     struct error error;
     if (!pack_images(arena, images, &out, &error))
         fail_msg("%s", error.message);

@@ -20,51 +20,39 @@ static const struct choice speeds_c5[] = {{0, "40m"}, {2, "20m"}, {0xf, "80m"}, 
 /* Its ROM cannot divide the clock by one, so both fast settings share a code. */
 static const struct choice speeds_c6[] = {{0, "80m"}, {0, "40m"}, {2, "20m"}, {0}};
 
-#define ADDRESSES(start, end)                                                                      \
-    {                                                                                              \
-        start, (end) - (start)                                                                     \
-    }
-#define NONE                                                                                       \
-    {                                                                                              \
-        0, 0                                                                                       \
-    }
-
-/* ID, name, title, bootloader offset, two flash-mapped ranges, fixed page size, speeds */
+/* ID, name, title, bootloader offset, start and end of two flash-mapped ranges, fixed page size,
+ * speeds */
 #define CHIPS(CHIP)                                                                                \
-    CHIP(0, "esp32", "ESP32", 0x1000, ADDRESSES(0x3f400000, 0x3f800000),                           \
-         ADDRESSES(0x400d0000, 0x40400000), true, speeds_80)                                       \
-    CHIP(2, "esp32s2", "ESP32-S2", 0x1000, ADDRESSES(0x3f000000, 0x3f3f0000),                      \
-         ADDRESSES(0x40080000, 0x40b80000), true, speeds_80)                                       \
-    CHIP(5, "esp32c3", "ESP32-C3", 0, ADDRESSES(0x3c000000, 0x3c800000),                           \
-         ADDRESSES(0x42000000, 0x42800000), true, speeds_80)                                       \
-    CHIP(9, "esp32s3", "ESP32-S3", 0, ADDRESSES(0x3c000000, 0x3e000000),                           \
-         ADDRESSES(0x42000000, 0x44000000), true, speeds_80)                                       \
-    CHIP(12, "esp32c2", "ESP32-C2", 0, ADDRESSES(0x3c000000, 0x3c400000),                          \
-         ADDRESSES(0x42000000, 0x42400000), false, speeds_60)                                      \
-    CHIP(13, "esp32c6", "ESP32-C6", 0, ADDRESSES(0x42000000, 0x43000000), NONE, false, speeds_c6)  \
-    CHIP(16, "esp32h2", "ESP32-H2", 0, ADDRESSES(0x42000000, 0x43000000), NONE, false, speeds_48)  \
-    CHIP(18, "esp32p4", "ESP32-P4", 0x2000, ADDRESSES(0x40000000, 0x4c000000), NONE, false,        \
+    CHIP(0, "esp32", "ESP32", 0x1000, 0x3f400000, 0x3f800000, 0x400d0000, 0x40400000, true,        \
          speeds_80)                                                                                \
-    CHIP(20, "esp32c61", "ESP32-C61", 0, ADDRESSES(0x42000000, 0x44000000), NONE, false,           \
-         speeds_c5)                                                                                \
-    CHIP(23, "esp32c5", "ESP32-C5", 0x2000, ADDRESSES(0x42000000, 0x44000000), NONE, false,        \
-         speeds_c5)                                                                                \
-    CHIP(25, "esp32h21", "ESP32-H21", 0, ADDRESSES(0x42000000, 0x43000000), NONE, false,           \
-         speeds_48)                                                                                \
-    CHIP(28, "esp32h4", "ESP32-H4", 0x2000, ADDRESSES(0x42000000, 0x43000000), NONE, false,        \
-         speeds_48)                                                                                \
-    CHIP(31, "esp32e22", "ESP32-E22", 0, NONE, NONE, false, NULL)                                  \
-    CHIP(32, "esp32s31", "ESP32-S31", 0x2000, NONE, NONE, false, NULL)
+    CHIP(2, "esp32s2", "ESP32-S2", 0x1000, 0x3f000000, 0x3f3f0000, 0x40080000, 0x40b80000, true,   \
+         speeds_80)                                                                                \
+    CHIP(5, "esp32c3", "ESP32-C3", 0, 0x3c000000, 0x3c800000, 0x42000000, 0x42800000, true,        \
+         speeds_80)                                                                                \
+    CHIP(9, "esp32s3", "ESP32-S3", 0, 0x3c000000, 0x3e000000, 0x42000000, 0x44000000, true,        \
+         speeds_80)                                                                                \
+    CHIP(12, "esp32c2", "ESP32-C2", 0, 0x3c000000, 0x3c400000, 0x42000000, 0x42400000, false,      \
+         speeds_60)                                                                                \
+    CHIP(13, "esp32c6", "ESP32-C6", 0, 0x42000000, 0x43000000, 0, 0, false, speeds_c6)             \
+    CHIP(16, "esp32h2", "ESP32-H2", 0, 0x42000000, 0x43000000, 0, 0, false, speeds_48)             \
+    CHIP(18, "esp32p4", "ESP32-P4", 0x2000, 0x40000000, 0x4c000000, 0, 0, false, speeds_80)        \
+    CHIP(20, "esp32c61", "ESP32-C61", 0, 0x42000000, 0x44000000, 0, 0, false, speeds_c5)           \
+    CHIP(23, "esp32c5", "ESP32-C5", 0x2000, 0x42000000, 0x44000000, 0, 0, false, speeds_c5)        \
+    CHIP(25, "esp32h21", "ESP32-H21", 0, 0x42000000, 0x43000000, 0, 0, false, speeds_48)           \
+    CHIP(28, "esp32h4", "ESP32-H4", 0x2000, 0x42000000, 0x43000000, 0, 0, false, speeds_48)        \
+    CHIP(31, "esp32e22", "ESP32-E22", 0, 0, 0, 0, 0, false, NULL)                                  \
+    CHIP(32, "esp32s31", "ESP32-S31", 0x2000, 0, 0, 0, 0, false, NULL)
 
 #define AS_CHOICE(id, name, ...) {id, name},
-#define AS_CHIP(id, name, title, offset, first, second, fixed, speeds)                             \
-    [id] = {name, title, offset, {first, second}, fixed, speeds, sizes_32},
+#define AS_CHIP(id, name, title, offset, start1, end1, start2, end2, fixed, speeds)                \
+    [id] = {name,  title,  offset,  {{start1, (end1) - (start1)}, {start2, (end2) - (start2)}},    \
+            fixed, speeds, sizes_32},
 
 const struct choice esp_chip_ids[] = {CHIPS(AS_CHOICE){0}};
 static const struct esp_chip chips[] = {CHIPS(AS_CHIP)};
 
-const struct esp_chip esp_chip_8266 = {
-    "esp8266", "ESP8266", 0, {ADDRESSES(0x40200000, 0x40300000)}, false, speeds_80, sizes_8266};
+const struct esp_chip esp_chip_8266 = {"esp8266", "ESP8266", 0,         {{0x40200000, 0x100000}},
+                                       false,     speeds_80, sizes_8266};
 const struct esp_chip esp_chip_unknown = {"unknown", "ESP32-family", .sizes = sizes_32};
 
 const struct esp_chip *esp_chip_by_id(uint32_t id)

@@ -11,7 +11,7 @@
 /* Holes that are filled to see a target as one flash. */
 #define NESTED_HOLES (32 * MIB)
 enum {
-    SECURE_BOOT_DIGEST = 192,
+    STRAY_BYTES = 512,
     PREFIX_TRIES = 4
 };
 
@@ -24,15 +24,23 @@ static size_t find_table(struct bytes bytes, size_t origin, size_t from)
     return NOWHERE;
 }
 
-/* Erased flash may come first, or the digest that Secure Boot V1 keeps in front of a bootloader. */
+static bool is_mostly_erased(struct bytes bytes)
+{
+    size_t written = 0;
+    for (size_t i = 0; i < bytes.size; i++)
+        written += bytes.data[i] != UINT8_MAX;
+    return written <= STRAY_BYTES;
+}
+
+/* Erased flash may come first. The ROM skips it, so it may hold a few other bytes, such as the
+ * digest of Secure Boot V1. */
 static size_t first_content(struct bytes bytes, size_t origin)
 {
     const struct bytes rest = bytes_from(bytes, origin);
-    const size_t after_digest =
-        bytes_leading(bytes_slice(rest, SECURE_BOOT_DIGEST, ESP_SECTOR), UINT8_MAX);
-    if (SECURE_BOOT_DIGEST + after_digest == ESP_SECTOR &&
-        bytes_u8(rest, ESP_SECTOR) == ESP_MAGIC && !esp_image_evidence(bytes, origin))
-        return origin + ESP_SECTOR;
+    for (size_t at = ESP_SECTOR; at <= LAST_BOOTLOADER; at += ESP_SECTOR)
+        if (bytes_u8(rest, at) == ESP_MAGIC && is_mostly_erased(bytes_slice(rest, 0, at)) &&
+            !esp_image_evidence(bytes, origin) && !esp_is_table(bytes, origin))
+            return origin + at;
     return origin + bytes_leading(rest, UINT8_MAX) / ESP_SECTOR * ESP_SECTOR;
 }
 
@@ -243,4 +251,4 @@ void esp_parse_nested(struct image *image, const struct target *target)
     arena_destroy(scratch);
 }
 
-const struct format format_esp = {{"esp", "Espressif"}, probe, parse};
+const struct format format_esp = {{"esp", "Espressif", .is_flashed_whole = true}, probe, parse};

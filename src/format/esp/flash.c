@@ -69,7 +69,9 @@ static void check_flash_size(const struct flash *flash)
                             "partition %s ends at 0x%" PRIx64
                             ", past the flash size of %s in the bootloader's header",
                             partition->label, span_end(partition->span),
-                            text_size(flash->scope->image->arena, size));
+                            text_size(flash->scope->image->arena, size))
+                ->remedy =
+                "Set the bootloader's `flash_size` to that of the chip, or shrink the partition.";
     }
 }
 
@@ -110,7 +112,7 @@ static void read_data(struct flash *flash, const struct esp_partition *partition
         !bytes_all(bytes_slice(content, 0, ESP_EXTENDED_HEADER), UINT8_MAX))
         report(image, CODE_ESP_PARTITION_CONTENT,
                esp_place(scope, (size_t)present.address, ESP_FOOTER_GRID),
-               "app partition %s holds no image: this is %s", partition->label,
+               "app partition %s holds no image: its content is %s", partition->label,
                content_describe(image->arena, written));
     if (partition->type != TYPE_APP || written.size > 0)
         image_add_part(image, partition->label, scope->map, present);

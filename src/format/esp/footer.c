@@ -171,6 +171,21 @@ static void check_arduino_crc(struct esp_scope *scope, const struct esp_image *i
     (span_end(covered) == scope->bytes.size ? seal_check : seal_try)(scope->image, seal);
 }
 
+/* If the digest fits the image with the right checksum, the data is as it was built. */
+static void vouch_for_data(struct esp_scope *scope, const struct esp_image *image)
+{
+    const struct esp_outline *outline = &image->outline;
+    const struct seal seal = seal_over(scope, image, &checksum_seal, outline->checksum_at);
+    uint8_t right = 0;
+    compute_checksum(scope->image->arena, &seal, &right);
+    if (digest_fits_with(scope, outline->start, outline->checksum_at + 1,
+                         outline->checksum_at - outline->start, (struct bytes){&right, 1}))
+        scope->image->tallies[CODE_ESP_CHECKSUM].last->remedy =
+            scope->image->tallies[CODE_ESP_SHA256].last->remedy =
+                "The SHA-256 proves that only the checksum byte is damaged, so `fix --reseal` "
+                "hides nothing.";
+}
+
 void esp_check_footer(struct esp_scope *scope, const struct esp_image *image)
 {
     const struct esp_outline *outline = &image->outline;
@@ -185,10 +200,8 @@ void esp_check_footer(struct esp_scope *scope, const struct esp_image *image)
     const bool data_is_intact =
         seal_check(scope->image, seal_over(scope, image, &checksum_seal, outline->checksum_at));
     if (outline->has_digest &&
-        !seal_check(scope->image,
-                    seal_over(scope, image, &digest_seal, outline->checksum_at + 1)) &&
-        data_is_intact)
-        search_old_settings(scope, image);
+        !seal_check(scope->image, seal_over(scope, image, &digest_seal, outline->checksum_at + 1)))
+        (data_is_intact ? search_old_settings : vouch_for_data)(scope, image);
     if (outline->has_crc)
         seal_check(scope->image, seal_over(scope, image, &ota_seal, outline->checksum_at + 1));
     else if (outline->irom.at)

@@ -51,12 +51,20 @@ struct hex_file {
     LIST(struct hex_run) runs;
     bool is_universal;
     bool has_broken_records;
+    bool has_lost_records;
     bool has_end;
 };
 
 static inline bool run_is_record(const struct hex_run *run)
 {
     return run->kind == RUN_SOUND || run->kind == RUN_WRONG_CHECKSUM;
+}
+
+static inline bool run_holds_data(const struct hex_run *run)
+{
+    return run->kind == RUN_SOUND && run->size > 0 &&
+           (run->type == RECORD_DATA || run->type == RECORD_CUSTOM_DATA ||
+            run->type == RECORD_OTHER_DATA);
 }
 
 static inline bool run_sets_base(const struct hex_run *run)

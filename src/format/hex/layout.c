@@ -30,10 +30,11 @@ static void check_first_record(struct hex_file *file)
     if (first->offset > 0 || encoding.unit > 1) {
         const bool is_encoding = encoding.mark > 0 || encoding.unit > 1;
         report(file->image, CODE_UHEX_FIRST_RECORD, hex_place(file, 0, MAX(first->offset, 1)),
-               "%s%s, expected an address record in ASCII",
+               "%s%s, but it must start with an address record in ASCII",
                is_encoding ? "the file is in " : "the file begins with other text",
                is_encoding ? encoding_name(encoding) : "")
-            ->plan = (struct repair_plan){make_plain, file};
+            ->plan = (struct repair_plan){make_plain, file,
+                                          "the text becomes ASCII and starts at its first record"};
     } else if (first->kind == RUN_SOUND && !run_sets_base(first)) {
         report(file->image, CODE_UHEX_FIRST_RECORD, hex_record_place(file, first),
                "the file begins with a record of type %02X, expected an address record (04)",
@@ -81,13 +82,33 @@ static void report_line_endings(struct hex_file *file, size_t origin)
         file->image, CODE_UHEX_LINE_ENDINGS,
         hex_place(file, bytes_find(file->text, origin, crlf), crlf.size),
         "lines end in CR LF, expected LF: that pushes the sections off their 512-byte boundaries")
-        ->plan = (struct repair_plan){remove_carriage_returns, file};
+        ->plan = (struct repair_plan){remove_carriage_returns, file, "every line ends in LF"};
+}
+
+/* The run that follows a hole whose records would put the section's end right, or NULL. */
+static const struct hex_run *after_lost_records(const struct hex_run *first,
+                                                const struct hex_run *end, size_t missing)
+{
+    enum {
+        MOST_LOST = 64
+    };
+    for (const struct hex_run *run = first; run + 1 < end; run++) {
+        const size_t reached = run->address + (size_t)run->count * run->size;
+        if (!run_holds_data(run) || run[1].type != run->type || run[1].address <= reached)
+            continue;
+        const size_t hole = run[1].address - reached;
+        if (hole % run->size == 0 && hole / run->size <= MOST_LOST &&
+            hole / run->size * run->stride % UHEX_GRID == missing)
+            return run + 1;
+    }
+    return NULL;
 }
 
 /* One shift moves every later section, so only a change in the shift is a fault. */
 static void check_alignment(struct hex_file *file)
 {
     const size_t origin = file->runs.items[first_record(file)].offset;
+    const struct hex_run *previous = file->runs.items;
     size_t known_skew = 0;
     bool is_explained = false;
     for (size_t i = 0; i < file->runs.count; i++) {
@@ -105,8 +126,18 @@ static void check_alignment(struct hex_file *file)
             struct finding *finding =
                 report(file->image, CODE_UHEX_MISALIGNED, hex_record_place(file, start),
                        "the section starts %zu bytes past a 512-byte boundary", skew);
-            finding->plan = is_first ? uhex_relayout_plan(file, false) : finding->plan;
+            const struct hex_run *lost =
+                after_lost_records(previous, start, (known_skew - skew) % UHEX_GRID);
+            file->has_lost_records |= lost != NULL;
+            if (lost && report_is_listed(file->image, CODE_UHEX_MISALIGNED))
+                finding->remedy = text_format(file->image->arena,
+                                              "Records seem to be lost before line %" PRIu32
+                                              ", where the addresses skip; get a fresh copy.",
+                                              lost->line);
+            if (is_first && !lost)
+                finding->plan = uhex_relayout_plan(file, false);
         }
+        previous = start;
         known_skew = skew;
         is_explained = false;
     }
@@ -185,6 +216,9 @@ static void relayout_section(struct relayout *job, size_t first, size_t next, bo
 
 static void relayout(const struct hex_file *file, bool split, struct patch *patch)
 {
+    /* New padding would take away the only sign of the loss. */
+    if (file->has_lost_records)
+        return;
     const struct bytes first_line = bytes_slice(file->text, 0, file->runs.items[0].stride);
     struct relayout job = {file, patch, count_crlf(first_line) ? "\r\n" : "\n"};
     size_t first = 0;
@@ -216,5 +250,10 @@ struct repair_plan uhex_relayout_plan(const struct hex_file *file, bool split)
 {
     const bool is_plain =
         file->form.encoding.unit == 1 && file->runs.items[first_record(file)].offset == 0;
-    return (struct repair_plan){!is_plain ? NULL : split ? split_and_pad_anew : pad_anew, file};
+    return (struct repair_plan){!is_plain ? NULL
+                                : split   ? split_and_pad_anew
+                                          : pad_anew,
+                                file,
+                                split ? "long records are split, and the sections are padded anew"
+                                      : "the sections are padded anew"};
 }

@@ -55,16 +55,9 @@ static struct bytes rest_of_line(const struct scanner *scanner, bool up_to_colon
     return bytes_slice(rest, 0, length);
 }
 
-static bool holds_data(const struct hex_run *run)
-{
-    return run->kind == RUN_SOUND && run->size > 0 &&
-           (run->type == RECORD_DATA || run->type == RECORD_CUSTOM_DATA ||
-            run->type == RECORD_OTHER_DATA);
-}
-
 static bool continues(const struct hex_run *last, const struct hex_run *next)
 {
-    return holds_data(last) && next->kind == RUN_SOUND && next->type == last->type &&
+    return run_holds_data(last) && next->kind == RUN_SOUND && next->type == last->type &&
            next->size == last->size && next->stride == last->stride &&
            next->line_step == last->line_step &&
            next->address == last->address + last->count * last->size;
@@ -104,7 +97,7 @@ static void follow_run(struct scanner *scanner)
     struct hex_run *run = LIST_LAST(scanner->file->runs);
     const struct bytes text = scanner->file->text;
     const size_t tail = run->stride - record_column(run->size + (size_t)RECORD_OVERHEAD);
-    if (!holds_data(run) || tail > LONGEST_TAIL)
+    if (!run_holds_data(run) || tail > LONGEST_TAIL)
         return;
     const struct record_shape shape = {run->stride, run->address + run->count * run->size,
                                        run->size, run->type,

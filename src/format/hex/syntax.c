@@ -39,7 +39,7 @@ void hex_report_broken(struct hex_file *file, const struct hex_run *run, struct 
         const size_t held = (record->digits - overhead) / 2;
         finding_set_numbers(report(file->image, CODE_HEX_LENGTH, count,
                                    "record promises %u data bytes and holds %zu%s", run->size, held,
-                                   record->digits % 2 ? " and a half" : ""),
+                                   record->digits % 2 ? " and one digit more" : ""),
                             run->size, held, 1);
     }
 }

@@ -1,6 +1,8 @@
 /* Writing Intel HEX, and Universal Hex in the section layout. */
 #include "format/hex/hex.h"
 
+#include "payload/payload.h"
+
 #include <string.h>
 
 enum {
@@ -145,6 +147,10 @@ static bool write_universal(struct shipment *shipment, struct buffer *out, struc
     struct target *boards[2] = {0};
     if (!assign_boards(shipment, boards, error))
         return false;
+    if (microbit_version_of(&boards[0]->map) == MICROBIT_V2 &&
+        microbit_version_of(&boards[1]->map) == MICROBIT_V1)
+        shipment_note(shipment, "the programs look swapped: give the one for V1 (nRF51) first, and "
+                                "then the one for V2 (nRF52)");
     append_section(&pen, boards[0]);
     append_section(&pen, boards[1]);
     for (size_t i = 0; i < shipment->targets.count; i++) {

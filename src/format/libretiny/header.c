@@ -14,10 +14,9 @@ int ota_format_of(struct bytes block)
     return has_tag(block, TAG_FORMAT_1) || has_tag(block, TAG_PART_1) || has_tag(block, TAG_PART_2);
 }
 
-static struct range value_place(const struct package *package, const struct uf2_tag *tag)
+static struct range value_place(const struct uf2_block *block, const struct uf2_tag *tag)
 {
-    return (struct range){package->header->offset + tag->offset +
-                              (tag->value.size ? UF2_TAG_HEADER : 0),
+    return (struct range){block->offset + tag->offset + (tag->value.size ? UF2_TAG_HEADER : 0),
                           MAX(tag->value.size, 1)};
 }
 
@@ -46,7 +45,7 @@ static void check_header(struct package *package, const struct uf2_block *first)
                    "the first block is not a package header: it has no tag for format %d",
                    package->format);
     } else if (tag.value.size != 1 || tag.value.data[0] != package->format) {
-        finding_set_numbers(report(package->image, CODE_OTA_HEADER, value_place(package, &tag),
+        finding_set_numbers(report(package->image, CODE_OTA_HEADER, value_place(first, &tag),
                                    "the format version is %u, expected %d", bytes_u8(tag.value, 0),
                                    package->format),
                             bytes_u8(tag.value, 0), (uint64_t)package->format, 1);
@@ -102,10 +101,10 @@ static void check_flag(const struct package *package, uint32_t type, enum scheme
         (tag.value.data[0] != 0) == serves)
         return;
     finding_offer_number(
-        report(package->image, CODE_OTA_SCHEME_FLAGS, value_place(package, &tag),
+        report(package->image, CODE_OTA_SCHEME_FLAGS, value_place(package->header, &tag),
                "has_ota%d is %u, expected %d: the package holds %s for that scheme", (int)scheme,
                tag.value.data[0], serves, serves ? "data" : "nothing"),
-        value_place(package, &tag), tag.value.data[0], serves);
+        value_place(package->header, &tag), tag.value.data[0], serves);
 }
 
 static void check_nibbles(const struct package *package)
@@ -126,7 +125,7 @@ static void check_nibbles(const struct package *package)
     const char *wanted =
         text_hex(package->image->arena, (struct bytes){expected, sizeof expected}, "");
     struct finding *finding =
-        report(package->image, CODE_OTA_SCHEME_FLAGS, value_place(package, &tag),
+        report(package->image, CODE_OTA_SCHEME_FLAGS, value_place(package->header, &tag),
                "the list of schemes is %s, but the data gives %s", stored, wanted);
     finding->actual = stored;
     finding->expected = wanted;

@@ -69,7 +69,8 @@ static void report_order(struct uf2_file *file, const size_t *order)
             !file->lost_bytes) {
             struct sorting *sorting = NEW(file->image->arena, struct sorting);
             *sorting = (struct sorting){file, order};
-            finding->plan = (struct repair_plan){put_in_order, sorting};
+            finding->plan = (struct repair_plan){
+                put_in_order, sorting, "the blocks are put in the order of their numbers"};
         }
         return;
     }

@@ -243,6 +243,40 @@ static bool append_image(const struct packer *packer, const struct pack_image *i
     return true;
 }
 
+/* Real packages write over erased bytes of an earlier image, so only other bytes count. */
+static bool overwrites(const struct pack_image *later, const struct pack_image *earlier)
+{
+    const struct span shared =
+        span_intersect((struct span){earlier->offset, earlier->builds[0].size},
+                       (struct span){later->offset, later->builds[0].size});
+    const struct bytes old = bytes_slice(
+        earlier->builds[0], (size_t)(shared.address - earlier->offset), (size_t)shared.size);
+    for (enum scheme scheme = 0; scheme < SCHEME_COUNT; scheme++)
+        if (*partition_for(later, scheme) &&
+            text_equal(partition_for(later, scheme), partition_for(earlier, scheme)))
+            return !bytes_all(old, UINT8_MAX);
+    return false;
+}
+
+struct strings pack_doubts(struct arena *arena, const struct pack_request *request)
+{
+    struct strings doubts = {0};
+    for (size_t later = 0; later < request->images.count; later++)
+        for (size_t earlier = 0; earlier < later; earlier++)
+            if (overwrites(&request->images.items[later], &request->images.items[earlier]))
+                LIST_PUSH(arena, doubts,
+                          text_format(arena, "image %zu overwrites data of image %zu", later + 1,
+                                      earlier + 1));
+    LIST_EACH (const struct pack_partition, later, request->partitions)
+        for (const struct pack_partition *earlier = request->partitions.items; earlier < later;
+             earlier++)
+            if (span_intersect(earlier->span, later->span).size > 0)
+                LIST_PUSH(
+                    arena, doubts,
+                    text_format(arena, "partitions %s and %s overlap", earlier->name, later->name));
+    return doubts;
+}
+
 bool pack(const struct pack_request *request, struct buffer *out, struct error *error)
 {
     if (request->images.count == 0)

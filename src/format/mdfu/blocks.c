@@ -91,10 +91,10 @@ static void check_address(struct walk *walk, uint8_t type, struct span span)
                         "block %zu is for the EEPROM, but the configuration has none", walk->index);
     else if (!span_holds(allowed, span.address))
         report_in_block(walk->image, CODE_MDFU_RANGE, walk->index, place,
-                        "block %zu: address is 0x%" PRIx64 ", %s of the %s at 0x%" PRIx64,
+                        "block %zu: address is 0x%" PRIx64 ", but the %s %s at 0x%" PRIx64,
                         walk->index, span.address / walk->file->unit,
-                        span.address < allowed.address ? "below the start" : "past the end",
                         type == MDFU_FLASH ? "application" : "EEPROM",
+                        span.address < allowed.address ? "starts" : "ends",
                         (span.address < allowed.address ? allowed.address : span_end(allowed)) /
                             walk->file->unit);
 }

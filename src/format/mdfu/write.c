@@ -101,6 +101,8 @@ static void append_range(const struct builder *builder, enum mdfu_block_type typ
                          struct span range)
 {
     struct buffer erased = {builder->shipment->arena};
+    if (builder->write_size == 0)
+        return;
     while (erased.size < builder->write_size)
         buffer_append_le(&erased, config_unit(builder->config) > 1 ? PIC16_ERASED : UINT16_MAX,
                          config_unit(builder->config));
@@ -138,9 +140,9 @@ static bool write(struct shipment *shipment, struct buffer *out, struct error *e
     if (!check_config(config, error))
         return false;
     const struct span flash = config_flash(config);
-    const struct span eeprom = span_intersect(config_eeprom(config), flash).size
-                                   ? (struct span){0}
-                                   : config_eeprom(config);
+    struct span eeprom = config_eeprom(config);
+    if (span_intersect(eeprom, flash).size > 0)
+        eeprom = (struct span){0};
     const struct builder builder = {
         shipment, config, out,
         config->numbers[SETTING_VERSION] == VERSION_0_3_0 ? MDFU_KEYED_HEADER : MDFU_PLAIN_HEADER,

@@ -106,10 +106,34 @@ static const char *predict_damage(const struct uf2_file *file)
     return "the ROM writes to a later sector without erasing it";
 }
 
+/* A block whose neighbours leave it just the page that is missing was meant for that page. */
+static bool report_stray_block(struct uf2_file *file, const struct map *map)
+{
+    for (size_t i = 1; i + 1 < file->blocks.count; i++) {
+        const struct uf2_block *block = &file->blocks.items[i];
+        const uint32_t page = block[-1].address + UF2_PAGE;
+        if (block[1].address != page + UF2_PAGE || uf2_family_of(block) != FAMILY_RP2040 ||
+            block[-1].run != block[1].run || !rp2_is_flash(page) ||
+            map_covers(map, (struct span){page, UF2_PAGE}))
+            continue;
+        const bool is_moved = block->address != page;
+        report(file->image, CODE_RP2_SECTOR_HOLE,
+               uf2_word(block, is_moved ? UF2_AT_ADDRESS : UF2_AT_FLAGS),
+               "the page at 0x%08" PRIx32 " is missing, and block %zu, which sits in its place, %s",
+               page, i,
+               is_moved
+                   ? text_format(file->image->arena, "has address 0x%08" PRIx32, block->address)
+                   : "is marked as not for the flash")
+            ->remedy = "Correct that block's header; padding would hide the loss.";
+        return true;
+    }
+    return false;
+}
+
 static void check_sectors(struct uf2_file *file, const struct target *target)
 {
     uint64_t sector = 0;
-    if (!find_hole(&target->map, &sector))
+    if (!find_hole(&target->map, &sector) || report_stray_block(file, &target->map))
         return;
     const uint64_t first =
         MAX(sector, target->map.spans.items[map_span_index(&target->map, sector)].address);

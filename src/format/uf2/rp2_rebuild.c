@@ -85,5 +85,9 @@ struct repair_plan rp2_rebuild_plan(const struct uf2_file *file, uint32_t family
     *job = (struct rebuild){file, family};
     const bool whole_pages =
         !reported(file->image, CODE_RP2_PAYLOAD_SIZE) && !reported(file->image, CODE_RP2_ADDRESS);
-    return (struct repair_plan){whole_pages ? build : NULL, job};
+    return (struct repair_plan){whole_pages ? build : NULL, job,
+                                family == FAMILY_RP2040
+                                    ? "the blocks become one run in address order, and pages of "
+                                      "0xff fill each started sector"
+                                    : "the blocks become one run in address order"};
 }

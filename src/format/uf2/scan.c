@@ -21,6 +21,7 @@ struct scan {
     struct image *image;
     struct bytes bytes;
     size_t next_start; /* remembered, so that no stretch is searched twice */
+    bool has_wrecked_block;
 };
 
 /* The usual case. Headers lie far apart, so waiting for memory is most of what it costs. */
@@ -101,19 +102,47 @@ static void add_block(struct scan *scan, size_t offset, size_t length)
     scan->file->lacks_data |= length != UF2_BLOCK;
 }
 
+/* An end magic that is wholly gone, where a neighbour has one, was overwritten from further up.
+ * That may have reached the payload if one fill runs from there to the end, or the padding is junk.
+ */
+static bool has_lost_its_tail(const struct scan *scan, size_t offset)
+{
+    const struct bytes block = bytes_slice(scan->bytes, offset, UF2_BLOCK);
+    const size_t end = UF2_BLOCK - sizeof(uint32_t);
+    const uint32_t wrong = bytes_le32(block, end) ^ UF2_MAGIC_END;
+    const size_t padding = MIN(UF2_AT_PAYLOAD + (size_t)bytes_le32(block, UF2_AT_SIZE), end);
+    const bool is_gone = wrong & 0xffff0000U && wrong & 0xff00U && wrong & 0xffU;
+    if (!is_gone || !(ends_with_magic(scan->bytes, offset) ||
+                      ends_with_magic(scan->bytes, offset + 2 * (size_t)UF2_BLOCK)))
+        return false;
+    const uint32_t fill = bytes_le32(block, end - sizeof(uint32_t));
+    const bool has_extras = bytes_le32(block, UF2_AT_FLAGS) & (UF2_HAS_TAGS | UF2_HAS_MD5);
+    const struct bytes rest = bytes_slice(block, padding, end - padding);
+    return (fill == bytes_le32(block, end) &&
+            fill == bytes_le32(block, padding - sizeof(uint32_t))) ||
+           (!has_extras && rest.size > 0 && !bytes_all(rest, rest.data[0]));
+}
+
 static void report_magics(struct scan *scan, size_t offset)
 {
     const size_t index = scan->file->blocks.count;
+    const bool is_wrecked = has_lost_its_tail(scan, offset);
     for (size_t i = 0; i < COUNT_OF(magics); i++) {
         const struct range place = {offset + magics[i].at, sizeof(uint32_t)};
         const uint32_t stored = bytes_le32(scan->bytes, place.offset);
-        if (stored != magics[i].value)
-            finding_offer_number(report_in_block(scan->image, CODE_UF2_MAGIC, index, place,
-                                                 "block %zu: %s magic is 0x%08" PRIx32
-                                                 ", expected 0x%08" PRIx32,
-                                                 index, magics[i].name, stored, magics[i].value),
-                                 place, stored, magics[i].value);
+        if (stored == magics[i].value)
+            continue;
+        struct finding *finding =
+            report_in_block(scan->image, CODE_UF2_MAGIC, index, place,
+                            "block %zu: %s magic is 0x%08" PRIx32 ", expected 0x%08" PRIx32, index,
+                            magics[i].name, stored, magics[i].value);
+        finding_set_numbers(finding, stored, magics[i].value, place.length);
+        if (is_wrecked)
+            finding->remedy = "The damage seems to reach into the payload, so get a fresh copy.";
+        else
+            patch_write_le(&finding->patch, place.offset, magics[i].value, place.length);
     }
+    scan->has_wrecked_block |= is_wrecked;
 }
 
 static size_t read_cut_block(struct scan *scan, size_t offset)
@@ -192,7 +221,8 @@ static size_t skip_gap(struct scan *scan, size_t offset)
         return range_end(gap);
     }
     struct finding *finding = report_gap(scan, gap);
-    if (gap.length < scan->bytes.size)
+    /* After a wrecked block, these may be the only copy of its data. */
+    if (gap.length < scan->bytes.size && !scan->has_wrecked_block)
         patch_remove(&finding->patch, gap);
     return range_end(gap);
 }

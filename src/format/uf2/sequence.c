@@ -57,7 +57,8 @@ static void report_restart(struct uf2_file *file, const struct uf2_run *run)
     /* The repair covers every restart at once. */
     if (is_first && uf2_can_renumber(file))
         finding->plan =
-            is_rp2 ? rp2_rebuild_plan(file, run->family) : (struct repair_plan){renumber, file};
+            is_rp2 ? rp2_rebuild_plan(file, run->family)
+                   : (struct repair_plan){renumber, file, "the blocks are numbered as one run"};
 }
 
 void uf2_check_sequence(struct uf2_file *file)
