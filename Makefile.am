@@ -342,7 +342,7 @@ coverage:
 	$(MAKE) $(AM_MAKEFLAGS) distdir distdir=coverage/tree
 	cd coverage/tree && ./configure --quiet CFLAGS='-O0 --coverage -fprofile-update=atomic' && \
 		$(MAKE) $(AM_MAKEFLAGS) check >../tests.txt
-	cd coverage/tree && gcovr --filter src/ --txt ../report.txt --html-details ../index.html
+	cd coverage/tree && gcovr --filter src/ --txt ../report.txt --html-details ../index.html src
 	@cat coverage/report.txt
 
 # These three renew files in the source tree.

@@ -315,4 +315,42 @@ test_explain_finds_a_code_by_what_the_device_prints() {
     says '^ota.partition-tag'
 }
 
+test_a_universal_hex_needs_its_address_record_and_both_boards() {
+    sed 1d microbit.hex >headless.hex
+    exits 1 fwloupe check headless.hex
+    says 'begins with a record of type 0A.*uhex.first-record'
+    printf ':020000040000FA\n:0400000A9905C0DEB6\n:0100000D41B1\n:00000001FF\n' >other.hex
+    exits 1 fwloupe check other.hex
+    says 'V1, and none for the V2'
+}
+
+test_extract_all_splits_a_sparse_memory() {
+    fwloupe convert microchip.toml@0 microchip.toml@0x20000000 --to ihex -o sparse.hex
+    exits 2 fwloupe extract sparse.hex -o flat.bin
+    exits 0 fwloupe extract sparse.hex --all -o all
+    cmp microchip.toml all/flash@0x00000000.bin
+    cmp microchip.toml all/flash@0x20000000.bin
+    exits 2 fwloupe extract sparse.hex --range 0x1000+16 -o flat.bin
+    says 'no data in that range'
+    exits 0 fwloupe extract sparse.hex --range 0+4K -o flat.bin
+    says 'of them fill holes'
+}
+
+test_writers_name_what_they_cannot_hold() {
+    printf ':0400000500000001F6\n:0100000041BE\n:00000001FF\n' >a.hex
+    printf ':0400000500000002F5\n:0100010041BD\n:00000001FF\n' >b.hex
+    exits 0 fwloupe convert a.hex b.hex --to ihex -o both.hex
+    says 'left out the start address 0x00000002'
+    for size in '4:expected 9 to' '96:not a multiple'; do
+        sed "s/^WRITE_BLOCK_SIZE.*/WRITE_BLOCK_SIZE = ${size%:*}/" microchip.toml >bad.toml
+        exits 2 fwloupe convert a.hex --to mdfu --config bad.toml -o out.img
+        says "line [0-9]* .*${size#*:}"
+    done
+    long=$(printf '%0200d' 0)
+    exits 2 fwloupe pack --family rtl8710b --board "$long" --firmware "$long:$long" a.hex=device:app -o out.uf2
+    says 'the header block holds'
+    [ ! -e out.img ]
+    [ ! -e out.uf2 ]
+}
+
 run_tests

@@ -206,6 +206,8 @@ static void add_second_patch(struct buffer *file)
  * and in format 2 the table at 80, the format at 180 and the schemes at 204. */
 const struct fault libretiny_faults[] = {
     {"no package header", sound_package_1, UNHARMED, CODE_OTA_HEADER, 0, .damage = drop_header},
+    {"header flagged for the flash", sound_package_2, POKE(8, 1, 0), CODE_OTA_HEADER, 8, STAYS,
+     "expected 0xa001"},
     {"unknown package format", sound_package_2, POKE(184, 1, 3), CODE_OTA_HEADER, 184},
     {"package header magic", sound_package_2, POKE(0, 1, 0), CODE_UF2_MAGIC, 0, RESTORED},
     {"package blocks swapped", sound_package_2, UNHARMED, CODE_OTA_ORDER, AT(2, 20), RESTORED,

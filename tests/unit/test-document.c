@@ -159,6 +159,21 @@ static void any_field_is_set_by_its_block(void **state)
     assert_false(edit_field(document, "block9.payload_size", "128"));
 }
 
+static void versions_texts_and_bytes_are_set_as_they_are_shown(void **state)
+{
+    struct document *image = opened(sound_mdfu(*state));
+    assert_true(edit_field(image, "version", "1.2.3"));
+    assert_bytes_equal(bytes_slice(document_image(image)->file, 3, 3), bytes_of("\3\2\1"));
+    assert_false(edit_field(image, "version", "1.2"));
+    struct document *app = opened(sound_esp_app(*state));
+    assert_true(edit_field(app, "version", "7"));
+    assert_says(document_image(app)->summary, "blink 7,");
+    assert_false(edit_field(app, "version", "a version that is too long for its 32 bytes"));
+    assert_false(edit_field(app, "elf_sha256", "00 11"));
+    assert_false(edit_field(app, "segment_count", "256"));
+    assert_sound(document_image(app));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -173,6 +188,7 @@ int main(void)
         TEST(nesting_has_a_limit_that_is_named),
         TEST(correcting_an_edit_that_broke_the_structure_gives_the_sound_file),
         TEST(any_field_is_set_by_its_block),
+        TEST(versions_texts_and_bytes_are_set_as_they_are_shown),
     };
     return run_suite(tests, COUNT_OF(tests), NULL);
 }

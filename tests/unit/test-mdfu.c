@@ -105,7 +105,7 @@ static void a_bad_configuration_gets_its_line_and_cause(void **state)
         {"[bootloader]\n\nARCH = \"M0+\n", "line 3: the string has no closing"},
         {"[bootloader]\nARCH = \xe2\x80\x9cM0\xe2\x80\x9d",
          "line 2: expected a value, found a character that is not plain ASCII"},
-        {"[bootloader]\nDEVICE_ID = \"1\"", "line 2: DEVICE_ID is the string 1"},
+        {"[bootloader]\nDEVICE_ID = \"1\"", "line 2: DEVICE_ID is the string \"1\""},
         {"[bootloader]\nDEVICE_ID = 0x1_0000_0000", "line 2: DEVICE_ID"},
         {"[bootloader]\nDEVICE_ID = 1,000", "line 2: expected the end of the line"},
         {"[bootloader]\nARCH = PIC16", "expected a string in quotes"},

@@ -158,6 +158,16 @@ static void what_is_no_regular_file_is_written_to(void **state)
     close(reader);
 }
 
+static void a_path_that_cannot_exist_is_refused(void **state)
+{
+    const char *file = saved_as(scratch_folder(*state), "file", sound_hex(*state));
+    struct error error;
+    assert_false(file_save(*state, path_join(*state, file, "below"), bytes_of("x"), &error));
+    assert_says(error.message, "Not a directory");
+    assert_false(file_make_parents(*state, path_join(*state, file, "a/b"), &error));
+    assert_true(holds(*state, file, sound_hex(*state)));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -166,6 +176,7 @@ int main(void)
         TEST(a_read_only_folder_is_refused),
         TEST(links_mode_and_owner_are_kept),
         TEST(what_is_no_regular_file_is_written_to),
+        TEST(a_path_that_cannot_exist_is_refused),
     };
     return run_suite(tests, COUNT_OF(tests), NULL);
 }

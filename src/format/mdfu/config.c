@@ -39,9 +39,9 @@ static bool take_entry(struct arena *arena, const struct toml_entry *entry, enum
         return FAIL(error, "line %zu: %s was already set in line %zu", entry->line, name,
                     config->lines[setting]);
     if (largest && (entry->kind != TOML_INTEGER || entry->integer > largest))
-        return FAIL(error, "line %zu: %s is %s%s, expected a number from 0 to 0x%" PRIx32,
-                    entry->line, name, entry->kind == TOML_STRING ? "the string " : "",
-                    entry->string, largest);
+        return FAIL(error, "line %zu: %s is %s%s%s, expected a number from 0 to 0x%" PRIx32,
+                    entry->line, name, entry->kind == TOML_STRING ? "the string \"" : "",
+                    entry->string, entry->kind == TOML_STRING ? "\"" : "", largest);
     if (!largest && entry->kind != TOML_STRING)
         return FAIL(error, "line %zu: %s is %s, expected a string in quotes", entry->line, name,
                     entry->string);
