@@ -229,8 +229,9 @@ static void move(struct editor *editor, int lines)
     if (!exists(editor, node))
         return;
     if (lines <= -SCROLL_FAR || lines >= SCROLL_FAR) {
-        node = lines < 0 ? (struct node){NODE_GROUP}
-                         : (struct node){NODE_PART, .index = MAX(image->parts.count, 1) - 1};
+        const struct node first = {NODE_GROUP};
+        const struct node last = {NODE_PART, .index = MAX(image->parts.count, 1) - 1};
+        node = lines < 0 ? first : last;
         if (!exists(editor, node))
             step(editor, &node, -1);
         lines = 0;
