@@ -5,7 +5,7 @@
 
 enum {
     SHOWN_CHANGES = 24,
-    SHOWN_STEPS_OF_A_PLAN = 3,
+    SHOWN_STEPS_OF_A_PLAN = 1,
     SHOWN_BYTES = 16,
     SHOWN_CHARACTERS = 56
 };
