@@ -1,10 +1,12 @@
 /* Two memories, in one linear walk and at most two more over what differs. */
 #include "document/compare.h"
 
+#include <endian.h>
 #include <string.h>
 
 #define CHUNK (32 * KIB)
-#define EVERY_BYTE ((uint64_t)0x0101010101010101)
+#define ROW_WORDS ((size_t)64)
+#define ROW (ROW_WORDS * DIFF_WORD)
 
 /* Addresses that both sides hold, cut at multiples of the chunk size so that no word is split. */
 struct chunk {
@@ -18,6 +20,7 @@ struct comparer {
     struct comparison *result;
     uint8_t *left;
     uint8_t *right;
+    uint8_t *changes; /* zero where the two are equal */
     struct delta_counter counter;
     LIST(struct span) differing_chunks;
     uint64_t last_partial_word;
@@ -48,33 +51,23 @@ static struct chunk read_chunk(const struct comparer *comparer, struct span span
     return (struct chunk){span, comparer->left, comparer->right};
 }
 
-static uint64_t xor_at(const struct chunk *chunk, size_t at)
+/* Always a multiple of a row, so that the compiler can use vectors. The buffers have the room. */
+static void exclusive_or(uint8_t *restrict out, const uint8_t *restrict left,
+                         const uint8_t *restrict right, size_t size)
 {
-    uint64_t left = 0;
-    uint64_t right = 0;
-    memcpy(&left, chunk->left + at, sizeof left);
-    memcpy(&right, chunk->right + at, sizeof right);
-    return left ^ right;
-}
-
-static bool has_zero_byte(uint64_t word)
-{
-    return (word - EVERY_BYTE) & ~word & EVERY_BYTE << 7;
+    for (size_t row = 0; row < size; row += ROW)
+        for (size_t i = 0; i < ROW; i++)
+            out[row + i] = left[row + i] ^ right[row + i];
 }
 
 static void find_changed_bytes(struct comparer *comparer, const struct chunk *chunk)
 {
-    const size_t size = (size_t)chunk->span.size;
-    for (size_t at = 0; at < size;) {
-        while (size - at >= sizeof(uint64_t) && xor_at(chunk, at) == 0)
-            at += sizeof(uint64_t);
-        while (at < size && chunk->left[at] == chunk->right[at])
-            at++;
-        const size_t start = at;
-        while (size - at >= sizeof(uint64_t) && !has_zero_byte(xor_at(chunk, at)))
-            at += sizeof(uint64_t);
-        while (at < size && chunk->left[at] != chunk->right[at])
-            at++;
+    const struct bytes changes = {comparer->changes, (size_t)chunk->span.size};
+    exclusive_or(comparer->changes, chunk->left, chunk->right, changes.size);
+    for (size_t at = 0; at < changes.size;) {
+        const size_t start = at + bytes_leading(bytes_from(changes, at), 0);
+        const uint8_t *equal = memchr(changes.data + start, 0, changes.size - start);
+        at = equal ? (size_t)(equal - changes.data) : changes.size;
         note(comparer, (struct span){chunk->span.address + start, at - start}, DIFFERENCE_CHANGED);
     }
 }
@@ -103,6 +96,33 @@ static void count_partial_word(struct comparer *comparer, const struct chunk *ch
     }
 }
 
+/* A fixed count and no branch, so that the compiler can hash several words at once. Equal words go
+ * into bucket 0 with the rest, and are taken out again. Returns how many differ. */
+static size_t fill_buckets_from_row(uint32_t *buckets, const struct chunk *chunk, size_t at)
+{
+    uint32_t left[ROW_WORDS];
+    uint32_t right[ROW_WORDS];
+    uint32_t indexes[ROW_WORDS];
+    uint32_t equal = 0;
+    memcpy(left, chunk->left + at, sizeof left);
+    memcpy(right, chunk->right + at, sizeof right);
+    for (size_t i = 0; i < ROW_WORDS; i++) {
+        const uint32_t delta = le32toh(right[i]) - le32toh(left[i]);
+        indexes[i] = (uint32_t)delta_bucket(delta);
+        equal += delta == 0;
+    }
+    if (equal == ROW_WORDS)
+        return 0;
+    for (size_t i = 0; i < ROW_WORDS; i += 4) {
+        buckets[indexes[i]]++;
+        buckets[indexes[i + 1]]++;
+        buckets[indexes[i + 2]]++;
+        buckets[indexes[i + 3]]++;
+    }
+    buckets[0] -= equal;
+    return ROW_WORDS - equal;
+}
+
 static void fill_buckets(struct comparer *comparer, const struct chunk *chunk)
 {
     const struct range words = whole_words(chunk);
@@ -111,7 +131,10 @@ static void fill_buckets(struct comparer *comparer, const struct chunk *chunk)
             arena_alloc(comparer->counter.arena, DELTA_BUCKETS, sizeof(uint32_t));
     uint32_t *const buckets = comparer->counter.buckets;
     size_t differing = 0;
-    for (size_t at = words.offset; at < range_end(words); at += DIFF_WORD) {
+    size_t at = words.offset;
+    for (; range_end(words) - at >= ROW; at += ROW)
+        differing += fill_buckets_from_row(buckets, chunk, at);
+    for (; at < range_end(words); at += DIFF_WORD) {
         const uint32_t delta = delta_at(chunk, at);
         if (delta != 0) {
             buckets[delta_bucket(delta)]++;
@@ -266,8 +289,9 @@ void compare_memories(struct arena *arena, struct comparison *comparison, bool w
     struct arena *scratch = arena_child(arena);
     struct comparer comparer = {arena,
                                 comparison,
-                                arena_resize(scratch, NULL, CHUNK),
-                                arena_resize(scratch, NULL, CHUNK),
+                                arena_alloc(scratch, CHUNK, 1),
+                                arena_alloc(scratch, CHUNK, 1),
+                                arena_alloc(scratch, CHUNK, 1),
                                 {scratch, .indexes = {scratch}}};
     walk_spans(&comparer);
     if (comparer.counter.buckets)

@@ -30,7 +30,8 @@ struct delta_counter {
 static inline size_t delta_bucket(uint32_t delta)
 {
     const uint32_t magnitude = delta > INT32_MAX ? 0 - delta : delta;
-    return magnitude * 0x9e3779b1U >> (32 - DELTA_BUCKET_BITS);
+    return (magnitude ^ magnitude >> DELTA_BUCKET_BITS ^ magnitude >> 2 * DELTA_BUCKET_BITS) %
+           DELTA_BUCKETS;
 }
 
 /* Ends the first pass. Returns the count in the fullest bucket. */

@@ -27,7 +27,23 @@ static bool plain_write(const struct codec *codec, struct bytes file, struct pos
     return true;
 }
 
-const struct codec codec_plain = {1, plain_read, plain_write};
+/* The processor does not foresee short reads with gaps between them. */
+static void plain_read_pieces(const uint8_t *first, struct pieces pieces, uint8_t *out)
+{
+    enum {
+        PIECES_AHEAD = 8,
+        CACHE_LINE = 64,
+        LONGEST_FETCH = 320
+    };
+    for (size_t i = 0; i < pieces.count; i++) {
+        const uint8_t *ahead = first + MIN(i + PIECES_AHEAD, pieces.count - 1) * pieces.stride;
+        for (size_t line = 0; line <= MIN(pieces.size, LONGEST_FETCH); line += CACHE_LINE)
+            __builtin_prefetch(ahead + line);
+        memcpy(out + i * pieces.size, first + i * pieces.stride, pieces.size);
+    }
+}
+
+const struct codec codec_plain = {1, plain_read, plain_write, .read_pieces = plain_read_pieces};
 
 struct position extent_position(const struct extent *extent, uint64_t address)
 {

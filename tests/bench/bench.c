@@ -48,6 +48,7 @@ static void compare_with_peers(struct arena *arena)
         {{FWLOUPE "convert 16.hex --to bin -o out", OBJCOPY "out"}, RUNS},
         {{FWLOUPE "diff 16.uf2 16.uf2", FWLOUPE "check 16.uf2 16.uf2"}, RUNS},
         {{FWLOUPE "diff 16.uf2 16-other.uf2", FWLOUPE "check 16.uf2 16-other.uf2"}, RUNS},
+        {{FWLOUPE "diff --json 16.uf2 16-other.uf2", FWLOUPE "check 16.uf2 16-other.uf2"}, RUNS},
         {{FWLOUPE "diff 16.hex 16.hex", FWLOUPE "check 16.hex 16.hex"}, RUNS},
         {{FWLOUPE "diff 16.hex 16-other.hex", FWLOUPE "check 16.hex 16-other.hex"}, RUNS},
     };

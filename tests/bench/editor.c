@@ -13,7 +13,7 @@
 
 /* Keys come as fast as a keyboard repeats them, so later ones find the editor still at work. */
 enum {
-    SESSIONS = 5,
+    RUNS = 5,
     PATIENCE_MS = 2000,
     QUIET_MS = 2,
     KEY_GAP_MS = 30,
@@ -72,22 +72,22 @@ static void drain(int terminal, int milliseconds)
         end_of_output(terminal, 1, 1);
 }
 
-static void press(int terminal, const char *const *keys, double times[][SESSIONS], size_t session)
+static void press(int terminal, const char *const *keys, double times[][RUNS], size_t run)
 {
     for (size_t i = 0; keys[i]; i++) {
         const double sent = now_ms();
         if (write(terminal, keys[i], strlen(keys[i])) < 0)
             exit(EXIT_FAILURE);
-        times[i][session] = end_of_output(terminal, PATIENCE_MS, 1) - sent;
+        times[i][run] = end_of_output(terminal, PATIENCE_MS, 1) - sent;
         drain(terminal, (int)MAX(sent + KEY_GAP_MS - now_ms(), 0));
     }
 }
 
-static double slowest_key(const char *const *keys, double times[][SESSIONS])
+static double slowest_key(const char *const *keys, double times[][RUNS])
 {
     double slowest = 0;
     for (size_t i = 0; keys[i]; i++) {
-        const double time = median_of(times[i], SESSIONS);
+        const double time = median_of(times[i], RUNS);
         slowest = MAX(slowest, time);
     }
     return slowest;
@@ -107,26 +107,26 @@ struct editor_times measure_editor(const char *program, const char *file)
     enum {
         A_SCREENFUL = 2000
     };
-    double first[SESSIONS];
-    double idle[SESSIONS];
-    double move_times[MOST_KEYS][SESSIONS];
-    double edit_times[MOST_KEYS][SESSIONS];
-    for (size_t session = 0; session < SESSIONS; session++) {
+    double first[RUNS];
+    double idle[RUNS];
+    double move_times[MOST_KEYS][RUNS];
+    double edit_times[MOST_KEYS][RUNS];
+    for (size_t run = 0; run < RUNS; run++) {
         int terminal = 0;
         const double started = now_ms();
         const pid_t child = start(program, file, &terminal);
-        first[session] = end_of_output(terminal, PATIENCE_MS, A_SCREENFUL) - started;
-        press(terminal, moves, move_times, session);
+        first[run] = end_of_output(terminal, PATIENCE_MS, A_SCREENFUL) - started;
+        press(terminal, moves, move_times, run);
         drain(terminal, IDLE_MS);
-        press(terminal, edits, edit_times, session);
+        press(terminal, edits, edit_times, run);
         drain(terminal, IDLE_MS);
         const double before = cpu_ms(child);
         drain(terminal, IDLE_MS);
-        idle[session] = cpu_ms(child) - before;
+        idle[run] = cpu_ms(child) - before;
         kill(child, SIGKILL);
         waitpid(child, NULL, 0);
         close(terminal);
     }
-    return (struct editor_times){median_of(first, SESSIONS), slowest_key(moves, move_times),
-                                 slowest_key(edits, edit_times), median_of(idle, SESSIONS)};
+    return (struct editor_times){median_of(first, RUNS), slowest_key(moves, move_times),
+                                 slowest_key(edits, edit_times), median_of(idle, RUNS)};
 }
