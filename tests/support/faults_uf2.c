@@ -170,6 +170,8 @@ const struct fault uf2_faults[] = {
     {"RP2040 page sent elsewhere", sound_rp2040, POKE(AT(5, 14), 1, 0x10), CODE_RP2_SECTOR_HOLE,
      AT(5, 12), STAYS, "block 5"},
     {"RP2040 page not flashed", sound_rp2040, POKE(AT(5, 8), 1, 1), CODE_RP2_SECTOR_HOLE, AT(5, 8)},
+    {"family and payload erased", sound_uf2, POKE(AT(3, 30), 8, UINT64_MAX), CODE_UF2_FAMILY,
+     AT(3, 28)},
     {"tail of a block erased", sound_uf2, UNHARMED, CODE_UF2_MAGIC, AT(2, 508),
      .damage = erase_a_tail},
     {"sector inserted in a payload", sound_uf2, UNHARMED, CODE_UF2_MAGIC, AT(1, 508), .others = 1,

@@ -60,6 +60,16 @@ static void correct_number(struct uf2_file *file, size_t index, size_t at, uint3
     *word = expected;
 }
 
+/* The family is the header's last word, so a fill that covers its end may go on into the payload.
+ */
+static bool runs_into_payload(const struct uf2_file *file, const struct uf2_block *block,
+                              uint32_t expected)
+{
+    const uint8_t last = (uint8_t)(block->word >> 24);
+    return last != expected >> 24 && !uf2_family_name(block->word) &&
+           bytes_all(bytes_slice(file->image->file, block->offset + UF2_AT_PAYLOAD, 3), last);
+}
+
 static void correct_family(struct uf2_file *file, size_t index, uint32_t expected)
 {
     struct uf2_block *block = &file->blocks.items[index];
@@ -71,8 +81,12 @@ static void correct_family(struct uf2_file *file, size_t index, uint32_t expecte
         "block %zu: family is 0x%08" PRIx32 "%s, expected 0x%08" PRIx32, index,
         uf2_family_of(block), in_word ? "" : " (its flag is not set)", expected);
     finding_set_numbers(finding, uf2_family_of(block), expected, sizeof expected);
-    patch_write_le(&finding->patch, block->offset + UF2_AT_FLAGS, flags, sizeof flags);
-    patch_write_le(&finding->patch, block->offset + UF2_AT_FAMILY, expected, sizeof expected);
+    if (runs_into_payload(file, block, expected)) {
+        finding->remedy = uf2_wrecked_remedy;
+    } else {
+        patch_write_le(&finding->patch, block->offset + UF2_AT_FLAGS, flags, sizeof flags);
+        patch_write_le(&finding->patch, block->offset + UF2_AT_FAMILY, expected, sizeof expected);
+    }
     block->flags = flags;
     block->word = expected;
 }

@@ -16,6 +16,9 @@ static const struct {
 
 static const struct bytes start_magic = {(const uint8_t *)"UF2\nWQ]\x9e", 8};
 
+const char uf2_wrecked_remedy[] =
+    "The damage seems to reach into the payload, so get a fresh copy.";
+
 struct scan {
     struct uf2_file *file;
     struct image *image;
@@ -138,7 +141,7 @@ static void report_magics(struct scan *scan, size_t offset)
                             magics[i].name, stored, magics[i].value);
         finding_set_numbers(finding, stored, magics[i].value, place.length);
         if (is_wrecked)
-            finding->remedy = "The damage seems to reach into the payload, so get a fresh copy.";
+            finding->remedy = uf2_wrecked_remedy;
         else
             patch_write_le(&finding->patch, place.offset, magics[i].value, place.length);
     }

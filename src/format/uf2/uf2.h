@@ -140,6 +140,8 @@ size_t uf2_first_block(struct bytes file);
 struct uf2_file *uf2_scan(struct image *image);
 /* The index of the block that holds this file offset. */
 size_t uf2_index_at(const struct uf2_file *file, size_t offset);
+/* In place of a repair that would leave a damaged payload unmarked. */
+extern const char uf2_wrecked_remedy[];
 
 /* text_mode.c */
 bool uf2_is_text_mode(struct bytes file);
