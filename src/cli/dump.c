@@ -55,9 +55,7 @@ static enum status run(struct invocation *call)
     } else if (image->file.size > 0) {
         tell("the file writes nothing to a device's memory, so these are its own bytes");
     }
-    const size_t first = map_span_index(map, within.address);
-    if (given(call, OPTION_RANGE) &&
-        (first == map->spans.count || span_intersect(map->spans.items[first], within).size == 0))
+    if (given(call, OPTION_RANGE) && map_size_in(map, within) == 0)
         tell("there is no data in that range");
     print_memory(&call->out, image, map, within);
     return STATUS_OK;

@@ -130,18 +130,14 @@ static bool choose_target(struct invocation *call, const struct image *image, st
     *chosen = (struct part){target->name, &target->map, map_bounds(&target->map)};
     if (!option_span(call, OPTION_RANGE, &chosen->span))
         return false;
-    const size_t first = map_span_index(chosen->map, chosen->span.address);
-    return (first < chosen->map->spans.count &&
-            span_intersect(chosen->map->spans.items[first], chosen->span).size > 0) ||
+    return map_size_in(chosen->map, chosen->span) > 0 ||
            FAIL(&call->error, "%s has no data%s", target->name,
                 given(call, OPTION_RANGE) ? " in that range" : "");
 }
 
 static const char *where_from(struct arena *arena, const struct part *memory)
 {
-    uint64_t fill = memory->span.size;
-    LIST_EACH (const struct span, span, memory->map->spans)
-        fill -= span_intersect(*span, memory->span).size;
+    const uint64_t fill = memory->span.size - map_size_in(memory->map, memory->span);
     return text_format(arena, ", from address 0x%08" PRIx64 "%s", memory->span.address,
                        fill ? text_format(arena, "; %" PRIu64 " of them fill holes", fill) : "");
 }

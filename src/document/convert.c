@@ -4,7 +4,6 @@
 #include "format/descriptor.h"
 #include "fwloupe/file.h"
 
-#define ADDRESS_SPACE ((uint64_t)1 << 32)
 enum {
     MOST_TARGETS = 256,
     MOST_NOTES = 24
@@ -68,15 +67,6 @@ static const struct writer *find_writer(struct arena *arena, const char *name, s
     return NULL;
 }
 
-static struct map moved_map(struct arena *arena, const struct map *source, struct span span,
-                            uint64_t address)
-{
-    struct map map = {source->file};
-    map_add_from(arena, &map, address, source, span);
-    map_finish(arena, &map, NULL);
-    return map;
-}
-
 static void consign(struct converter *converter, const struct convert_input *input,
                     const struct target *origin, struct target target)
 {
@@ -89,8 +79,8 @@ static void take_raw(struct converter *converter, const struct convert_input *in
 {
     const struct map *whole = map_of_file(converter->arena, input->raw);
     consign(converter, input, NULL,
-            (struct target){"flash", .map = moved_map(converter->arena, whole, map_bounds(whole),
-                                                      input->raw_address)});
+            (struct target){"flash", .map = *map_moved(converter->arena, whole, map_bounds(whole),
+                                                       input->raw_address)});
     LIST_PUSH(converter->arena, converter->shipment.raw_ends, input->raw_address + input->raw.size);
 }
 
@@ -100,7 +90,7 @@ static void take_chosen(struct converter *converter, const struct convert_input 
     if (target.role != TARGET_EEPROM || !(converter->writer->roles & BIT(TARGET_EEPROM)))
         target.role = TARGET_PROGRAM;
     if (input->span.size > 0)
-        target.map = moved_map(converter->arena, &target.map, input->span, input->span.address);
+        target.map = *map_moved(converter->arena, &target.map, input->span, input->span.address);
     consign(converter, input, input->target, target);
 }
 

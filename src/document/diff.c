@@ -21,11 +21,9 @@ static struct diff_side side_of(struct arena *arena, const struct target *target
 
 static bool share_an_address(const struct map *left, const struct map *right)
 {
-    LIST_EACH (const struct span, span, left->spans) {
-        const size_t index = map_span_index(right, span->address);
-        if (index < right->spans.count && span_intersect(*span, right->spans.items[index]).size > 0)
+    LIST_EACH (const struct span, span, left->spans)
+        if (map_size_in(right, *span) > 0)
             return true;
-    }
     return false;
 }
 
@@ -33,11 +31,7 @@ static void line_up(const struct planner *planner, struct comparison *comparison
 {
     const struct span left = map_bounds(comparison->left.map);
     const struct span right = map_bounds(comparison->right.map);
-    struct map *moved = NEW(planner->arena, struct map);
-    moved->file = comparison->right.map->file;
-    map_add_from(planner->arena, moved, left.address, comparison->right.map, right);
-    map_finish(planner->arena, moved, NULL);
-    comparison->right.map = moved;
+    comparison->right.map = map_moved(planner->arena, comparison->right.map, right, left.address);
     comparison->shift = (int64_t)right.address - (int64_t)left.address;
     /* Raw bytes have no address of their own that could differ. */
     if (image_is_recognized(planner->left) && image_is_recognized(planner->right))
@@ -186,11 +180,8 @@ static struct diff_side device_side(struct arena *arena, const struct image *ima
 
 static struct diff_side whole_side(struct arena *arena, const struct image *image, struct span span)
 {
-    struct map *map = NEW(arena, struct map);
-    map->file = image->file;
-    map_add_from(arena, map, span.address, image->file_map, (struct span){0, span.size});
-    map_finish(arena, map, NULL);
-    return (struct diff_side){"whole file", map};
+    return (struct diff_side){
+        "whole file", map_moved(arena, image->file_map, (struct span){0, span.size}, span.address)};
 }
 
 static bool has_differences(const struct diff *diff)

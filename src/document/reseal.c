@@ -90,15 +90,20 @@ static void renew_block_seals(struct document *document, const struct ranges *ed
     commit(document, &patch, record_checksum, patch.changes.count);
 }
 
+static void renew_seals(struct document *document, const struct table *only)
+{
+    const struct ranges edited = changed_ranges(document, false);
+    renew_listed_seals(document, &edited, only);
+    renew_block_seals(document, &edited);
+    document->needs_resealing = false;
+}
+
 void document_reseal(struct document *document)
 {
     if (!document->needs_resealing)
         return;
     arena_clear(document->scratch);
-    const struct ranges edited = changed_ranges(document, false);
-    renew_listed_seals(document, &edited, NULL);
-    renew_block_seals(document, &edited);
-    document->needs_resealing = false;
+    renew_seals(document, NULL);
     document->has_unconfirmed_seals = true;
 }
 
@@ -129,10 +134,7 @@ void document_confirm_seals(struct document *document)
         return;
     history_rewind(document, position);
     document->needs_resealing = true; /* in case this is interrupted */
-    const struct ranges edited = changed_ranges(document, false);
-    renew_listed_seals(document, &edited, &remaining);
-    renew_block_seals(document, &edited);
-    document->needs_resealing = false;
+    renew_seals(document, &remaining);
 }
 
 bool patch_voids_signature(const struct image *image, const struct patch *patch)

@@ -83,7 +83,7 @@ const char *image_property(struct arena *arena, const struct image *image, const
 
 static const char *kept(struct arena *arena, const char *text)
 {
-    return text ? arena_copy(arena, text, strlen(text) + 1) : NULL;
+    return text ? text_copy(arena, bytes_of(text)) : NULL;
 }
 
 /* Copies what it keeps, so that the far larger detail can go. */

@@ -144,6 +144,18 @@ bool map_covers(const struct map *map, struct span span)
            span_intersect(map->spans.items[index], span).size == span.size;
 }
 
+uint64_t map_size_in(const struct map *map, struct span span)
+{
+    uint64_t size = 0;
+    for (size_t i = map_span_index(map, span.address); i < map->spans.count; i++) {
+        const uint64_t shared = span_intersect(map->spans.items[i], span).size;
+        if (shared == 0)
+            break;
+        size += shared;
+    }
+    return size;
+}
+
 void map_copy(const struct map *map, struct span span, uint8_t *out)
 {
     for (size_t i = extent_index(map, span.address); i < map->by_address.count; i++) {

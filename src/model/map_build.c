@@ -206,3 +206,13 @@ struct map *map_of_file(struct arena *arena, struct bytes file)
     map_finish(arena, map, NULL);
     return map;
 }
+
+struct map *map_moved(struct arena *arena, const struct map *source, struct span span,
+                      uint64_t address)
+{
+    struct map *map = NEW(arena, struct map);
+    map->file = source->file;
+    map_add_from(arena, map, address, source, span);
+    map_finish(arena, map, NULL);
+    return map;
+}

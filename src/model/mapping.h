@@ -5,6 +5,8 @@
 #include "base/digest.h"
 #include "fwloupe/map.h"
 
+#define ADDRESS_SPACE ((uint64_t)1 << 32)
+
 /* Two writes to the same addresses. The offsets and values are of the first byte that differs, or
  * of the first shared byte if none does. */
 struct overlap {
@@ -32,6 +34,9 @@ void map_finish(struct arena *arena, struct map *map, const struct overlap_liste
 
 /* The map in which every address is that offset of `file`. */
 struct map *map_of_file(struct arena *arena, struct bytes file);
+/* The finished map that holds `span` of `source` at `address`. */
+struct map *map_moved(struct arena *arena, const struct map *source, struct span span,
+                      uint64_t address);
 /* Adds `span` of `source`, without its holes, to `map` at `address`. */
 void map_add_from(struct arena *arena, struct map *map, uint64_t address, const struct map *source,
                   struct span span);

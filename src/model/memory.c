@@ -6,18 +6,10 @@
 
 #define SEARCH_CHUNK (128 * KIB)
 
-static uint64_t bytes_present(const struct map *map, struct span span)
-{
-    uint64_t present = 0;
-    for (size_t i = map_span_index(map, span.address); i < map->spans.count; i++)
-        present += span_intersect(map->spans.items[i], span).size;
-    return present;
-}
-
 bool memory_export(const struct map *map, struct span span, uint8_t fill, struct buffer *out,
                    struct error *error)
 {
-    const uint64_t holes = span.size - bytes_present(map, span);
+    const uint64_t holes = span.size - map_size_in(map, span);
     if (holes > MEMORY_FILL_LIMIT)
         return FAIL(error,
                     "0x%08" PRIx64 " to 0x%08" PRIx64 " has %s of holes, and at most 16 MiB are "

@@ -342,7 +342,7 @@ static void run_action(struct editor *editor, uint32_t key)
 
 void take_key(struct editor *editor, uint32_t key)
 {
-    const bool is_character = key >= ' ' && key < INPUT_UP && key != INPUT_BACKSPACE;
+    const bool is_character = key_is_character(key);
     const struct action *quit = action_for(key, MODE_BROWSE);
     const bool is_quit =
         quit && quit->run == ask_quit && (!editor->layout.is_usable || !is_character);

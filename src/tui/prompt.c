@@ -109,7 +109,7 @@ static void submit(struct editor *editor)
 static void edit_line(struct editor *editor, uint32_t key)
 {
     struct prompt *prompt = &editor->prompt;
-    if (prompt->is_selected && key >= ' ' && key < INPUT_UP && key != INPUT_BACKSPACE)
+    if (prompt->is_selected && key_is_character(key))
         set_text(prompt, "");
     prompt->is_selected = false;
     if (key == INPUT_LEFT || key == INPUT_RIGHT)
@@ -130,7 +130,7 @@ static void edit_line(struct editor *editor, uint32_t key)
         recall(editor, key == INPUT_UP ? 1 : -1);
     else if (key == INPUT_TAB && prompt->kind == PROMPT_PATH)
         complete_path(editor);
-    else if (key >= ' ' && key < INPUT_UP)
+    else if (key_is_character(key))
         insert(editor, key);
 }
 

@@ -51,6 +51,11 @@ struct screen {
     void (*suspend)(void *context);
 };
 
+static inline bool key_is_character(uint32_t key)
+{
+    return key >= ' ' && key < INPUT_UP && key != INPUT_BACKSPACE;
+}
+
 struct editor_options {
     struct parse_options parsing;
     bool is_read_only;

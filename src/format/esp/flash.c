@@ -118,9 +118,9 @@ static void read_data(struct flash *flash, const struct esp_partition *partition
         image_add_part(image, partition->label, scope->map, present);
     if (written.size > 0 && !scope->is_nested) {
         struct target *target = image_add_target(image, partition->label, TARGET_PROGRAM);
-        map_add_from(image->arena, &target->map, partition->span.address, scope->map,
-                     (struct span){present.address, written.size});
-        map_finish(image->arena, &target->map, NULL);
+        target->map =
+            *map_moved(image->arena, scope->map, (struct span){present.address, written.size},
+                       partition->span.address);
     }
 }
 

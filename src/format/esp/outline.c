@@ -96,12 +96,15 @@ bool esp_checksum_fits(struct bytes bytes, const struct esp_outline *outline)
     return outline->checksum_at < bytes.size && bytes.data[outline->checksum_at] == checksum;
 }
 
+static bool has_padding(struct bytes bytes, const struct esp_outline *outline)
+{
+    return bytes_all(
+        bytes_slice(bytes, outline->data_end, outline->checksum_at - outline->data_end), 0);
+}
+
 static bool has_footer(struct bytes bytes, const struct esp_outline *outline)
 {
-    return outline->shape == ESP_WHOLE && outline->count > 0 &&
-           bytes_all(
-               bytes_slice(bytes, outline->data_end, outline->checksum_at - outline->data_end),
-               0) &&
+    return outline->shape == ESP_WHOLE && outline->count > 0 && has_padding(bytes, outline) &&
            esp_checksum_fits(bytes, outline);
 }
 
@@ -126,12 +129,6 @@ static void recount(struct bytes bytes, struct esp_outline *outline)
         outline->count = 0;
         fail_at(outline, ESP_BAD_COUNT, outline->header + ESP_AT_COUNT);
     }
-}
-
-static bool has_padding(struct bytes bytes, const struct esp_outline *outline)
-{
-    return bytes_all(
-        bytes_slice(bytes, outline->data_end, outline->checksum_at - outline->data_end), 0);
 }
 
 /* A write that stopped leaves erased flash from there on, through the footer. */

@@ -3,8 +3,6 @@
 
 #include "base/table.h"
 
-#define ADDRESS_SPACE ((uint64_t)1 << 32)
-
 struct loader {
     struct hex_file *file;
     struct image *image;
