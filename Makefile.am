@@ -21,6 +21,7 @@ fwloupe_SOURCES = \
 	src/cli/complete.c \
 	src/cli/convert.c \
 	src/cli/diff.c \
+	src/cli/diff_json.c \
 	src/cli/dump.c \
 	src/cli/explain.c \
 	src/cli/extract.c \
@@ -103,6 +104,7 @@ libfwloupe_a_SOURCES = \
 	include/fwloupe/map.h \
 	include/fwloupe/memory.h \
 	include/fwloupe/pack.h \
+	include/fwloupe/parallel.h \
 	include/fwloupe/patch.h \
 	include/fwloupe/repair.h \
 	include/fwloupe/text.h \
@@ -110,6 +112,7 @@ libfwloupe_a_SOURCES = \
 	src/base/bytes.c \
 	src/base/compress.c \
 	src/base/compress.h \
+	src/base/decimal.c \
 	src/base/digest.c \
 	src/base/digest.h \
 	src/base/encoding.c \
@@ -117,16 +120,22 @@ libfwloupe_a_SOURCES = \
 	src/base/error.c \
 	src/base/load.c \
 	src/base/number.c \
+	src/base/parallel.c \
 	src/base/save.c \
 	src/base/table.c \
 	src/base/table.h \
 	src/base/text.c \
 	src/base/unicode.c \
+	src/document/census.c \
+	src/document/census.h \
+	src/document/chunk.c \
+	src/document/chunk.h \
 	src/document/compare.c \
 	src/document/compare.h \
 	src/document/compare_fields.c \
 	src/document/convert.c \
 	src/document/deltas.c \
+	src/document/deltas.h \
 	src/document/diff.c \
 	src/document/diff_summary.c \
 	src/document/document.c \
@@ -136,6 +145,8 @@ libfwloupe_a_SOURCES = \
 	src/document/ranges.c \
 	src/document/repair.c \
 	src/document/reseal.c \
+	src/document/slice.c \
+	src/document/slice.h \
 	src/format/content.c \
 	src/format/descriptor.h \
 	src/format/esp/chips.c \
@@ -305,6 +316,7 @@ UNIT_TESTS = \
 	tests/unit/test-mdfu \
 	tests/unit/test-document \
 	tests/unit/test-diff \
+	tests/unit/test-compare \
 	tests/unit/test-convert \
 	tests/unit/test-properties \
 	tests/unit/test-saving \

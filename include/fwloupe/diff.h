@@ -77,7 +77,7 @@ struct diff_request {
     const char *left_target;   /* these two may be NULL */
     const char *right_target;
     /* Where nearly every word differs and no difference stands out, counting the most frequent ones
-     * takes a second pass, which only a report that lists them needs. */
+     * can take a second pass, which only a report that lists them needs. */
     bool wants_all_deltas;
 };
 

@@ -21,8 +21,8 @@ struct run {
 
 struct arena {
     struct allocation *allocations;
-    struct arena *root;
-    struct run *run; /* in the root only */
+    struct arena *parent; /* NULL in the root */
+    struct run *run;      /* in the root only */
 };
 
 enum {
@@ -36,11 +36,18 @@ static struct allocation *allocation_of(void *block)
     return (struct allocation *)block - 1;
 }
 
+static struct arena *root_of(struct arena *arena)
+{
+    while (arena->parent)
+        arena = arena->parent;
+    return arena;
+}
+
 struct arena *arena_create(void)
 {
     struct arena *arena = malloc(sizeof *arena);
     if (arena)
-        *arena = (struct arena){.root = arena};
+        *arena = (struct arena){0};
     return arena;
 }
 
@@ -52,7 +59,7 @@ static void clear_child(void *child)
 struct arena *arena_child(struct arena *parent)
 {
     struct arena *child = arena_defer(parent, clear_child, sizeof *child);
-    child->root = parent->root;
+    child->parent = parent;
     return child;
 }
 
@@ -71,7 +78,7 @@ void arena_clear(struct arena *arena)
 
 void arena_destroy(struct arena *arena)
 {
-    if (arena && arena->root == arena) {
+    if (arena && !arena->parent) {
         arena_clear(arena);
         free(arena);
     } else {
@@ -82,7 +89,7 @@ void arena_destroy(struct arena *arena)
 enum arena_outcome arena_run(struct arena *arena, void (*work)(void *context), void *context,
                              const struct interrupt *interrupt)
 {
-    struct arena *const root = arena->root;
+    struct arena *const root = root_of(arena);
     struct run *const outer = root->run;
     struct run run = {.interrupt = interrupt};
     volatile enum arena_outcome outcome = ARENA_DONE;
@@ -102,18 +109,28 @@ enum arena_outcome arena_run(struct arena *arena, void (*work)(void *context), v
     return outcome;
 }
 
+enum arena_outcome arena_run_apart(struct arena *child, void (*work)(void *context), void *context)
+{
+    struct arena *const parent = child->parent;
+    child->parent = NULL;
+    const enum arena_outcome outcome = arena_run(child, work, context, NULL);
+    child->parent = parent;
+    return outcome;
+}
+
 void arena_checkpoint(struct arena *arena)
 {
-    struct run *run = arena->root->run;
+    struct run *run = root_of(arena)->run;
     if (run && run->interrupt && run->interrupt->wanted(run->interrupt->context))
         longjmp(run->escape, ARENA_INTERRUPTED);
 }
 
 void arena_out_of_memory(struct arena *arena)
 {
-    if (!arena->root->run)
+    struct run *run = root_of(arena)->run;
+    if (!run)
         abort();
-    longjmp(arena->root->run->escape, ARENA_OUT_OF_MEMORY);
+    longjmp(run->escape, ARENA_OUT_OF_MEMORY);
 }
 
 /* Faulting in a large buffer 4 KiB at a time costs three times as much as reading a file. */

@@ -1,9 +1,10 @@
 #include "cli/batch.h"
 
+#include "fwloupe/parallel.h"
+
 #include <pthread.h>
 #include <stdatomic.h>
 #include <time.h>
-#include <unistd.h>
 
 enum {
     MOST_THREADS = 64,
@@ -112,8 +113,8 @@ static void show_progress(struct batch *batch, size_t done)
 
 static void start_threads(struct batch *batch)
 {
-    const long cores = batch->count > 1 ? sysconf(_SC_NPROCESSORS_ONLN) : 1;
-    const size_t wanted = MIN(MIN(cores > 1 ? (size_t)cores : 1, batch->count), MOST_THREADS);
+    const size_t cores = batch->count > 1 ? parallel_cores() : 1;
+    const size_t wanted = MIN(MIN(cores, batch->count), MOST_THREADS);
     while (wanted > 1 && batch->thread_count < wanted &&
            pthread_create(&batch->threads[batch->thread_count], NULL, work_on_all, batch) == 0)
         batch->thread_count++;

@@ -2,6 +2,7 @@
 #include "cli/json.h"
 
 #include "fwloupe/diff.h"
+#include "fwloupe/parallel.h"
 
 enum {
     SHOWN_ROWS = 12,
@@ -149,84 +150,81 @@ static void print_text(struct invocation *call, const struct diff *diff, const c
     print_fields(out, diff);
 }
 
-static json_t *json_overview(struct arena *arena, const struct diff *diff)
+struct input {
+    const char *path;
+    struct arena *arena;
+    struct parse_options options;
+    const struct document *document;
+    struct error error;
+};
+
+static void view_input(void *context)
 {
-    struct strings summaries = {0};
-    LIST_EACH (const struct comparison, comparison, diff->comparisons)
-        LIST_PUSH(arena, summaries, comparison_summary(arena, comparison));
-    json_t *deltas = json_array();
-    json_t *fields = json_array();
-    json_t *pairs = json_array();
-    uint64_t changed = 0;
-    for (size_t i = 0; i < diff->deltas.count; i++)
-        deltas = json_with_item(deltas, json_pack("{sI sI}", "delta",
-                                                  (json_int_t)diff->deltas.items[i].value, "words",
-                                                  (json_int_t)diff->deltas.items[i].words));
-    LIST_EACH (const struct field_difference, field, diff->fields)
-        fields = json_with_item(fields, json_pack("{ss ss? ss?}", "name", field->name, "left",
-                                                  field->left, "right", field->right));
-    for (size_t i = 0; i < summaries.count; i++) {
-        const struct comparison *comparison = &diff->comparisons.items[i];
-        changed += comparison->bytes[DIFFERENCE_CHANGED];
-        pairs = json_with_item(pairs, json_pack("{ss ss sI ss}", "left", comparison->left.name,
-                                                "right", comparison->right.name, "shift",
-                                                (json_int_t)comparison->shift, "summary",
-                                                summaries.items[i]));
-    }
-    json_t *object =
-        json_pack("{sb sI}", "equal", diff->is_equal, "changed_bytes", (json_int_t)changed);
-    return json_with(json_with(json_with(object, "deltas", deltas), "fields", fields), "pairs",
-                     pairs);
+    struct input *input = context;
+    input->document = document_view(input->arena, input->path, &input->options, &input->error);
 }
 
-/* The ranges hold no text, and there can be millions. */
-static void print_as_json(struct invocation *call, const struct diff *diff)
+static const struct image *image_of(struct invocation *call, const struct input *input)
 {
-    const char *separator = "";
-    print_json_opening(&call->out, json_overview(call->arena, diff), "ranges");
-    for (size_t pair = 0; pair < diff->comparisons.count; pair++) {
-        const char *tail =
-            diff->comparisons.count > 1 ? text_format(call->arena, ", \"pair\": %zu", pair) : "";
-        LIST_EACH (const struct difference, difference, diff->comparisons.items[pair].differences) {
-            print(&call->out,
-                  "%s{\"address\": %" PRIu64 ", \"size\": %" PRIu64 ", \"kind\": \"%s\"%s}",
-                  separator, difference->span.address, difference->span.size,
-                  difference_kind_name(difference->kind), tail);
-            separator = ", ";
-        }
+    if (!input->document) {
+        error_set(&call->error, "%s: %s", input->path, input->error.message);
+        return NULL;
     }
-    print(&call->out, "]}\n");
-}
-
-static const struct image *open_side(struct invocation *call, const char *path)
-{
-    call->parsing.leaves_raw_unnamed = true;
-    const struct document *document = open_input(call, path, SURVEY_NONE);
-    const struct image *image = document ? document_image(document) : NULL;
+    const struct image *image = document_image(input->document);
     const size_t errors =
-        image ? image_count(image, SEVERITY_ERROR) - image->tallies[CODE_FILE_UNRECOGNIZED].total
-              : 0;
+        image_count(image, SEVERITY_ERROR) - image->tallies[CODE_FILE_UNRECOGNIZED].total;
     if (errors > 0)
         tell("warning: %s has %s, and is compared as far as it can be read",
-             shown_path(call->arena, path), text_count(call->arena, errors, "error"));
+             shown_path(call->arena, input->path), text_count(call->arena, errors, "error"));
     return image;
+}
+
+/* Pipes are read in turn, since two names can lead to one of them. */
+static bool is_large_file(const char *path)
+{
+    return !text_equal(path, "-") && file_stamp_of(path).size >= MIB;
+}
+
+static bool open_sides(struct invocation *call, const struct image *images[2])
+{
+    const size_t count = call->operands.count;
+    struct input inputs[2] = {0};
+    struct job jobs[2] = {0};
+    bool are_large = true;
+    for (size_t i = 0; i < count; i++) {
+        inputs[i] =
+            (struct input){call->operands.items[i], arena_child(call->arena), call->parsing};
+        inputs[i].options.survey = SURVEY_NONE;
+        inputs[i].options.leaves_raw_unnamed = true;
+        jobs[i] = (struct job){inputs[i].arena, view_input, &inputs[i]};
+        are_large = are_large && is_large_file(inputs[i].path);
+    }
+    if (are_large)
+        parallel_run(call->arena, jobs, count);
+    for (size_t i = 0; i < count; i++) {
+        if (!are_large)
+            view_input(&inputs[i]);
+        images[i] = image_of(call, &inputs[i]);
+        if (!images[i])
+            return false;
+    }
+    return true;
 }
 
 static enum status run(struct invocation *call)
 {
     const char *const paths[] = {shown_path(call->arena, call->operands.items[0]),
                                  shown_path(call->arena, *LIST_LAST(call->operands))};
-    struct diff_request request = {open_side(call, call->operands.items[0]), NULL,
-                                   option_text(call, OPTION_LEFT), option_text(call, OPTION_RIGHT),
-                                   given(call, OPTION_JSON)};
-    if (request.left && call->operands.count == 2)
-        request.right = open_side(call, call->operands.items[1]);
-    const bool is_open = request.left && (request.right || call->operands.count == 1);
-    const struct diff *diff = is_open ? diff_compute(call->arena, &request, &call->error) : NULL;
+    const struct image *images[2] = {0};
+    if (!open_sides(call, images))
+        return trouble(call);
+    const struct diff_request request = {images[0], images[1], option_text(call, OPTION_LEFT),
+                                         option_text(call, OPTION_RIGHT), given(call, OPTION_JSON)};
+    const struct diff *diff = diff_compute(call->arena, &request, &call->error);
     if (!diff)
         return trouble(call);
     if (given(call, OPTION_JSON))
-        print_as_json(call, diff);
+        print_diff_json(&call->out, diff);
     else
         print_text(call, diff, paths);
     return diff->is_equal ? STATUS_OK : STATUS_FAULT;

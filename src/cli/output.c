@@ -21,11 +21,16 @@ bool output_flush(struct output *out)
     return !out->failure;
 }
 
+void output_flush_if_full(struct output *out)
+{
+    if (out->text.size >= FLUSH_AT)
+        output_flush(out);
+}
+
 void print_bytes(struct output *out, struct bytes text)
 {
     buffer_append(&out->text, text);
-    if (out->text.size >= FLUSH_AT)
-        output_flush(out);
+    output_flush_if_full(out);
 }
 
 PRINTF_LIKE(3, 0)

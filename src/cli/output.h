@@ -31,6 +31,8 @@ void print_bytes(struct output *out, struct bytes text);
 void print_wrapped(struct output *out, size_t indent, const char *text);
 /* False once a write has failed. */
 bool output_flush(struct output *out);
+/* For code that writes into `text` itself. */
+void output_flush_if_full(struct output *out);
 enum style style_of(enum severity severity);
 
 /* report.c: findings as a compiler would print them. */

@@ -1,6 +1,8 @@
 /* Header fields, tags and descriptors, paired by name. */
 #include "document/compare.h"
 
+#include "base/table.h"
+
 struct side {
     struct named_fields fields;
     struct table indexes; /* by name, the index plus one */

@@ -1,59 +1,27 @@
-#include "document/compare.h"
+#include "document/deltas.h"
 
 #include <string.h>
 
-/* Up to this many words, every delta is counted. */
-#define EXACT_WORDS (128 * KIB)
-
-static uint64_t words_in_buckets_from(const struct delta_counter *counter, uint32_t threshold,
-                                      size_t *buckets)
+size_t delta_counter_enter(struct delta_counter *counter, int32_t value, uint64_t first_address)
 {
-    uint64_t words = 0;
-    *buckets = 0;
-    for (size_t i = 0; i < DELTA_BUCKETS; i++) {
-        words += counter->buckets[i] >= threshold ? counter->buckets[i] : 0;
-        *buckets += counter->buckets[i] >= threshold;
-    }
-    return words;
+    const size_t known = table_get(&counter->indexes, (uint32_t)value);
+    if (known)
+        return known - 1;
+    LIST_PUSH(counter->indexes.arena, counter->counted, (struct delta){value, 0, first_address});
+    table_put(&counter->indexes, (uint32_t)value, counter->counted.count);
+    return counter->counted.count - 1;
 }
 
-uint32_t delta_counter_choose(struct delta_counter *counter)
+void delta_counter_add_all(struct delta_counter *counter, const struct delta_counter *more)
 {
-    enum {
-        FEWEST_BUCKETS = 4 * DIFF_LISTED_DELTAS
-    };
-    uint32_t fullest = 0;
-    size_t buckets = 0;
-    for (size_t i = 0; i < DELTA_BUCKETS; i++)
-        fullest = MAX(fullest, counter->buckets[i]);
-    counter->threshold = 1;
-    if (words_in_buckets_from(counter, 1, &buckets) <= EXACT_WORDS)
-        return fullest;
-    /* The highest threshold that still leaves enough buckets. */
-    for (uint32_t high = fullest; counter->threshold < high;) {
-        const uint32_t middle = high - (high - counter->threshold) / 2;
-        words_in_buckets_from(counter, middle, &buckets);
-        if (buckets >= FEWEST_BUCKETS)
-            counter->threshold = middle;
-        else
-            high = middle - 1;
-    }
-    return fullest;
+    LIST_EACH (const struct delta, delta, more->counted)
+        delta_counter_add(counter, *delta);
 }
 
-void delta_counter_add(struct delta_counter *counter, struct delta delta)
+struct delta delta_counter_find(const struct delta_counter *counter, uint32_t value)
 {
-    if (counter->counted.count > 0 && LIST_LAST(counter->counted)->value == delta.value) {
-        LIST_LAST(counter->counted)->words += delta.words;
-        return;
-    }
-    const size_t known = table_get(&counter->indexes, (uint32_t)delta.value);
-    if (known) {
-        counter->counted.items[known - 1].words += delta.words;
-    } else {
-        LIST_PUSH(counter->arena, counter->counted, delta);
-        table_put(&counter->indexes, (uint32_t)delta.value, counter->counted.count);
-    }
+    const size_t known = table_get(&counter->indexes, value);
+    return known ? counter->counted.items[known - 1] : (struct delta){0};
 }
 
 /* Ties go to the one that occurs first, which does not depend on the order of the sides. */

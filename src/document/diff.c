@@ -1,6 +1,7 @@
 /* Choosing what to compare with what. */
 #include "document/compare.h"
 
+#include "document/deltas.h"
 #include "fwloupe/format.h"
 #include "model/mapping.h"
 
@@ -259,13 +260,11 @@ const struct diff *diff_compute(struct arena *arena, const struct diff_request *
                                     diff,          error};
     if (!plan(&planner))
         return NULL;
-    struct delta_counter all = {arena, .indexes = {arena}};
+    struct delta_counter all = {{arena}};
     diff->is_equal = !has_differences(diff);
-    LIST_EACH (const struct comparison, comparison, diff->comparisons) {
-
+    LIST_EACH (const struct comparison, comparison, diff->comparisons)
         for (size_t i = 0; i < comparison->deltas.count; i++)
             delta_counter_add(&all, comparison->deltas.items[i]);
-    }
     diff->deltas = delta_counter_top(&all);
     return diff;
 }

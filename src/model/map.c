@@ -9,12 +9,34 @@
 
 #define CHUNK (16 * KIB)
 #define CHECKPOINT_EVERY (256 * KIB)
+#define CACHE_LINE ((size_t)64)
+#define BYTES_AHEAD (4 * KIB) /* a multiple of a UF2 block, so that it meets a payload */
+
+/* The place may lie beyond the file: no pointer may, but a prefetch can. */
+static inline void prefetch_after(const uint8_t *from)
+{
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)from + BYTES_AHEAD));
+}
+
+/* The processor does not foresee short reads with gaps or other work between them. */
+static inline void copy_looking_ahead(uint8_t *out, const uint8_t *from, size_t size)
+{
+    size_t done = 0;
+    for (; size - done >= CACHE_LINE; done += CACHE_LINE) {
+        prefetch_after(from + done);
+        memcpy(out + done, from + done, CACHE_LINE);
+    }
+    prefetch_after(from + done);
+    if (done < size)
+        memcpy(out + done, from + done, size - done);
+}
 
 static void plain_read(const struct codec *codec, struct bytes file, struct position at,
                        size_t count, uint8_t *out)
 {
     (void)codec;
-    memcpy(out, file.data + at.piece + at.skip, count);
+    copy_looking_ahead(out, file.data + at.piece + at.skip, count);
 }
 
 static bool plain_write(const struct codec *codec, struct bytes file, struct position at,
@@ -27,20 +49,10 @@ static bool plain_write(const struct codec *codec, struct bytes file, struct pos
     return true;
 }
 
-/* The processor does not foresee short reads with gaps between them. */
 static void plain_read_pieces(const uint8_t *first, struct pieces pieces, uint8_t *out)
 {
-    enum {
-        PIECES_AHEAD = 8,
-        CACHE_LINE = 64,
-        LONGEST_FETCH = 320
-    };
-    for (size_t i = 0; i < pieces.count; i++) {
-        const uint8_t *ahead = first + MIN(i + PIECES_AHEAD, pieces.count - 1) * pieces.stride;
-        for (size_t line = 0; line <= MIN(pieces.size, LONGEST_FETCH); line += CACHE_LINE)
-            __builtin_prefetch(ahead + line);
-        memcpy(out + i * pieces.size, first + i * pieces.stride, pieces.size);
-    }
+    for (size_t i = 0; i < pieces.count; i++)
+        copy_looking_ahead(out + i * pieces.size, first + i * pieces.stride, pieces.size);
 }
 
 const struct codec codec_plain = {1, plain_read, plain_write, .read_pieces = plain_read_pieces};

@@ -9,6 +9,7 @@
 
 enum {
     RUNS = 15,
+    DIFF_RUNS = 50,
     SMALL_RUNS = 200,
     LARGE_RUNS = 5
 };
@@ -46,11 +47,6 @@ static void compare_with_peers(struct arena *arena)
         {{FWLOUPE "check 16-pico.uf2", "cat 16-pico.uf2"}, SMALL_RUNS},
         {{FWLOUPE "check 16-pico.uf2", "picotool info 16-pico.uf2"}, RUNS},
         {{FWLOUPE "convert 16.hex --to bin -o out", OBJCOPY "out"}, RUNS},
-        {{FWLOUPE "diff 16.uf2 16.uf2", FWLOUPE "check 16.uf2 16.uf2"}, RUNS},
-        {{FWLOUPE "diff 16.uf2 16-other.uf2", FWLOUPE "check 16.uf2 16-other.uf2"}, RUNS},
-        {{FWLOUPE "diff --json 16.uf2 16-other.uf2", FWLOUPE "check 16.uf2 16-other.uf2"}, RUNS},
-        {{FWLOUPE "diff 16.hex 16.hex", FWLOUPE "check 16.hex 16.hex"}, RUNS},
-        {{FWLOUPE "diff 16.hex 16-other.hex", FWLOUPE "check 16.hex 16-other.hex"}, RUNS},
     };
     printf("| Command | ms | Peer | ms | Ratio |\n|---|---|---|---|---|\n");
     for (size_t i = 0; i < COUNT_OF(races); i++) {
@@ -65,6 +61,27 @@ static void compare_with_peers(struct arena *arena)
         else
             printf("| %.1f | %.2f |\n", results[1].milliseconds,
                    results[0].milliseconds / results[1].milliseconds);
+    }
+}
+
+static void compare_diff_with_check(struct arena *arena)
+{
+    printf("\n| ms (ratio) | `check` of both | `diff`, equal | `diff`, different | `diff --json`, "
+           "different |\n|---|---|---|---|---|\n");
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        const char *one = text_format(arena, "16%s", endings[i]);
+        const char *other = text_format(arena, "other%s", endings[i]);
+        const char *commands[] = {text_format(arena, FWLOUPE "check %s %s", one, other),
+                                  text_format(arena, FWLOUPE "diff %s %s", one, one),
+                                  text_format(arena, FWLOUPE "diff %s %s", one, other),
+                                  text_format(arena, FWLOUPE "diff --json %s %s", one, other)};
+        struct measurement results[COUNT_OF(commands)];
+        measure_commands(arena, commands, COUNT_OF(commands), DIFF_RUNS, results);
+        printf("| `%s` | %.1f |", one, results[0].milliseconds);
+        for (size_t j = 1; j < COUNT_OF(commands); j++)
+            printf(" %.1f (%.2f) |", results[j].milliseconds,
+                   results[j].milliseconds / results[0].milliseconds);
+        printf("\n");
     }
 }
 
@@ -119,6 +136,8 @@ int main(void)
     (void)setvbuf(stdout, NULL, _IOLBF, 0);
     make_files(make_bench_files, "16", 16 * MIB);
     compare_with_peers(arena);
+    make_files(make_other_files, "other", 16 * MIB);
+    compare_diff_with_check(arena);
     time_editor(arena);
     make_files(make_hostile_files, "hostile-4-", 4 * MIB);
     make_files(make_hostile_files, "hostile-40-", 40 * MIB);

@@ -30,21 +30,17 @@ struct buffer build_large_esp(struct arena *arena, struct buffer data)
     return build_esp(arena, CHIP_ESP32S3, segments, count);
 }
 
-void make_bench_files(const char *prefix, size_t payload)
+static void make_each_format(const char *prefix, struct buffer data)
 {
     static const char config[] = "[bootloader]\nIMAGE_FORMAT_VERSION='1.0.0'\nDEVICE_ID=1\nWRITE_"
                                  "BLOCK_SIZE=64\nFLASH_START=0x1000\nFLASH_END=0x20000000";
-    struct arena *arena = arena_create();
-    const struct buffer data = random_bytes(arena, 1, payload);
-    const struct buffer other = random_bytes(arena, 2, payload);
+    struct arena *arena = data.arena;
     const struct bytes bytes = buffer_bytes(&data);
-    const struct piece halves[] = {{0, bytes_slice(bytes, 0, payload / 2)},
-                                   {0, bytes_from(bytes, payload / 2)}};
+    const struct piece halves[] = {{0, bytes_slice(bytes, 0, bytes.size / 2)},
+                                   {0, bytes_from(bytes, bytes.size / 2)}};
 
     save(prefix, ".uf2", build_at(arena, "uf2", FAMILY_SAMD21, 0x60000000, data));
-    save(prefix, "-other.uf2", build_at(arena, "uf2", FAMILY_SAMD21, 0x60000000, other));
     save(prefix, ".hex", build_at(arena, "ihex", 0, 0, data));
-    save(prefix, "-other.hex", build_at(arena, "ihex", 0, 0, other));
     save(prefix, "-universal.hex",
          build_from_pieces(arena, (struct convert_request){"uhex"}, halves, 2));
     save(prefix, ".bin", build_large_esp(arena, data));
@@ -52,7 +48,20 @@ void make_bench_files(const char *prefix, size_t payload)
          build_from_pieces(arena,
                            (struct convert_request){"mdfu", .config = config_of(arena, config)},
                            &(struct piece){0x1000, bytes}, 1));
+}
+
+void make_bench_files(const char *prefix, size_t payload)
+{
+    struct arena *arena = arena_create();
+    make_each_format(prefix, random_bytes(arena, 1, payload));
     save(prefix, "-pico.uf2", build_rp2040(arena, 350 * KIB));
+    arena_destroy(arena);
+}
+
+void make_other_files(const char *prefix, size_t payload)
+{
+    struct arena *arena = arena_create();
+    make_each_format(prefix, random_bytes(arena, 2, payload));
     arena_destroy(arena);
 }
 

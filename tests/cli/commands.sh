@@ -201,6 +201,27 @@ test_diff_json_has_the_documented_keys() {
     json_holds '.deltas == [{delta: 65536, words: 1}] and .fields == [{name: "version", left: "1.0.0", right: "1.1.0"}]'
 }
 
+test_diff_reads_large_files_at_once_and_reports_in_order() {
+    needs jq
+    head -c 2097152 /dev/zero >zeros
+    fwloupe convert zeros@0xf0000000 --to uf2 -o left.uf2
+    fwloupe set left.uf2 --address 0xf00ffffe --hex 01020304 -o right.uf2
+    exits 1 fwloupe diff --json left.uf2 right.uf2
+    json_holds '.ranges == [{address: 4027580414, size: 4, kind: "changed"}]'
+    head -c 4000000 left.uf2 >first.uf2
+    head -c 3000000 right.uf2 >second.uf2
+    exits 1 fwloupe diff --json first.uf2 second.uf2
+    json_holds '[.ranges[].kind] == ["changed", "left-only"]'
+    [ "$(cut -d ' ' -f 3 err | xargs)" = 'first.uf2 second.uf2' ]
+}
+
+test_diff_json_says_which_pair_a_range_is_of() {
+    needs jq
+    fwloupe set microbit.hex --target v2 --address 5 --hex aa55 -o other.hex
+    exits 1 fwloupe diff --json microbit.hex other.hex
+    json_holds '.ranges == [{address: 5, size: 2, kind: "changed", pair: 1}] and .pairs[1].left == "v2"'
+}
+
 test_convert_merges_and_says_what_is_left_out() {
     exits 0 fwloupe convert sound/bootloader.bin@0x1000 sound/table.bin@0x8000 sound/app.bin@0x10000 --to bin --base 0 -o merged
     exits 0 fwloupe check --strict --expect kind=flash merged

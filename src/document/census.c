@@ -1,0 +1,240 @@
+#include "document/census.h"
+
+enum {
+    FEW_DELTAS = 1024,
+    FEW_WORDS = 128 << 10, /* up to here, the second pass counts every delta */
+    MANY_WORDS = 1 << 20,  /* up to here, it is quick enough even for noise */
+    FEWEST_CHOSEN = 4 * DIFF_LISTED_DELTAS,
+    MOST_TIES = 4 * FEWEST_CHOSEN,
+    ABOVE_LEVEL = 2,
+    CHANCE_DEVIATIONS = 6,
+    LONGEST_SHORT = 2 << 20, /* takes in the usual distances between partitions */
+    WORDS_PER_SHORT = 256,   /* chance makes one in 1024 short */
+    STRIDE = 8
+};
+
+/* The same for a delta and its negative, so that swapping the sides mirrors the result. */
+static inline uint32_t bucket_of(uint32_t delta)
+{
+    const uint32_t sign = 0 - (delta >> 31);
+    const uint32_t magnitude = (delta ^ sign) - sign;
+    return (magnitude ^ magnitude >> BUCKET_BITS ^ magnitude >> 2 * BUCKET_BITS) % BUCKETS;
+}
+
+static inline bool is_short(uint32_t delta)
+{
+    return (delta != 0) & (delta + LONGEST_SHORT <= 2 * LONGEST_SHORT);
+}
+
+/* Counting the same place again and again is slow. So equal words, and those with the delta that
+ * leads the row, are sent past the buckets. */
+struct row {
+    uint32_t places[ROW_WORDS];
+    uint32_t leading; /* how many have the first word's delta; 0 if that is 0 */
+    uint32_t others;
+    uint32_t shorts;
+};
+
+ALSO_FOR_AVX2 static void sort_row(struct row *restrict row, const uint32_t *restrict deltas)
+{
+    const uint32_t lead = deltas[0];
+    uint32_t leading = 0;
+    uint32_t others = 0;
+    uint32_t shorts = 0;
+    for (uint32_t i = 0; i < ROW_WORDS; i++) {
+        const uint32_t other = 0U - ((deltas[i] != lead) & (deltas[i] != 0));
+        row->places[i] = (bucket_of(deltas[i]) & other) | (((uint32_t)BUCKETS + i) & ~other);
+        leading += deltas[i] == lead;
+        others -= other;
+        shorts += is_short(deltas[i]);
+    }
+    row->leading = lead ? leading : 0;
+    row->others = others;
+    row->shorts = shorts;
+}
+
+static inline void count_word(struct delta_counter *counter, const struct chunk *chunk, size_t at,
+                              uint32_t times)
+{
+    delta_counter_add(
+        counter, (struct delta){(int32_t)chunk->deltas[at], times, chunk->base + at * DIFF_WORD});
+}
+
+static inline bool is_chosen(const struct delta_choice *choice, uint32_t place)
+{
+    return choice ? choice->has_bucket[place] : place < BUCKETS;
+}
+
+static inline bool any_chosen(const struct delta_choice *choice, const uint32_t *places)
+{
+    unsigned any = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < STRIDE; i++)
+        any |= choice->has_bucket[places[i]];
+    return any;
+}
+
+void count_chosen(struct delta_counter *counter, const struct chunk *chunk,
+                  const struct delta_choice *choice)
+{
+    for (size_t at = 0; at < chunk->words; at += ROW_WORDS) {
+        struct row row;
+        sort_row(&row, chunk->deltas + at);
+        if (row.leading > 0 && is_chosen(choice, bucket_of(chunk->deltas[at])))
+            count_word(counter, chunk, at, row.leading);
+        for (size_t start = 0; row.others > 0 && start < ROW_WORDS; start += STRIDE) {
+            if (choice && !any_chosen(choice, row.places + start))
+                continue;
+            for (size_t i = start; i < start + STRIDE; i++)
+                if (is_chosen(choice, row.places[i]))
+                    count_word(counter, chunk, at + i, 1);
+        }
+    }
+}
+
+struct census *census_new(struct arena *arena, uint64_t size)
+{
+    struct census *census = NEW(arena, struct census);
+    census->all.indexes.arena = census->shorts.indexes.arena = arena;
+    census->most_short_words = size / DIFF_WORD / WORDS_PER_SHORT;
+    return census;
+}
+
+static void turn_to_buckets(struct census *census)
+{
+    if (census->buckets)
+        return;
+    census->buckets = arena_alloc(census->all.indexes.arena, BUCKET_PLACES, sizeof(uint32_t));
+    LIST_EACH (const struct delta, delta, census->all.counted) {
+        census->buckets[bucket_of((uint32_t)delta->value)] += (uint32_t)delta->words;
+        if (is_short((uint32_t)delta->value)) {
+            delta_counter_add(&census->shorts, *delta);
+            census->short_words += delta->words;
+        }
+    }
+}
+
+static void count_shorts(struct census *census, const struct chunk *chunk, size_t at,
+                         uint32_t count)
+{
+    census->short_words += count;
+    if (census->short_words > census->most_short_words)
+        return;
+    for (; count > 0; at++) {
+        if (is_short(chunk->deltas[at])) {
+            count_word(&census->shorts, chunk, at, 1);
+            count--;
+        }
+    }
+}
+
+static void fill_buckets(struct census *census, const struct chunk *chunk)
+{
+    uint32_t *const buckets = census->buckets;
+    for (size_t at = 0; at < chunk->words; at += ROW_WORDS) {
+        struct row row;
+        sort_row(&row, chunk->deltas + at);
+        count_shorts(census, chunk, at, row.shorts);
+        buckets[bucket_of(chunk->deltas[at])] += row.leading;
+        if (row.others == 0)
+            continue;
+#pragma GCC unroll 8
+        for (size_t i = 0; i < ROW_WORDS; i++)
+            buckets[row.places[i]]++;
+    }
+}
+
+void census_take(struct census *census, const struct chunk *chunk)
+{
+    if (census->buckets)
+        fill_buckets(census, chunk);
+    else
+        count_chosen(&census->all, chunk, NULL);
+    if (census->all.counted.count > FEW_DELTAS)
+        turn_to_buckets(census);
+}
+
+static void add_buckets(uint32_t *restrict buckets, const uint32_t *restrict more)
+{
+    for (size_t i = 0; i < BUCKETS; i++)
+        buckets[i] += more[i];
+}
+
+void census_merge(struct census *census, struct census *later)
+{
+    if (census->buckets || later->buckets) {
+        turn_to_buckets(census);
+        turn_to_buckets(later);
+        add_buckets(census->buckets, later->buckets);
+        delta_counter_add_all(&census->shorts, &later->shorts);
+        census->short_words += later->short_words;
+    } else {
+        delta_counter_add_all(&census->all, &later->all);
+    }
+    if (census->all.counted.count > FEW_DELTAS)
+        turn_to_buckets(census);
+}
+
+static uint32_t buckets_with(const uint32_t *buckets, uint32_t words)
+{
+    uint32_t count = 0;
+    for (size_t i = 0; i < BUCKETS; i++)
+        count += buckets[i] >= words;
+    return count;
+}
+
+/* The highest number of words that enough buckets reach; at least 1. */
+static uint32_t threshold_of(const uint32_t *buckets, uint32_t fullest)
+{
+    uint32_t low = 1;
+    for (uint32_t high = fullest; low < high;) {
+        const uint32_t middle = high - (high - low) / 2;
+        if (buckets_with(buckets, middle) >= FEWEST_CHOSEN)
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    return low;
+}
+
+static const struct delta_choice *choose(const struct census *census, uint32_t threshold,
+                                         uint32_t expected)
+{
+    struct delta_choice *choice = NEW(census->all.indexes.arena, struct delta_choice);
+    /* A counter in the data fills all buckets alike, and they cannot all be taken. */
+    size_t ties = 0;
+    for (size_t i = 0; i < BUCKETS; i++)
+        choice->has_bucket[i] = census->buckets[i] > threshold ||
+                                (census->buckets[i] == threshold && ties++ < MOST_TIES);
+    if (expected)
+        choice->has_bucket[bucket_of(expected)] = true;
+    return choice;
+}
+
+/* Chance scatters the buckets around their mean by its square root. */
+static bool is_noise(uint64_t words, uint64_t fullest)
+{
+    const uint64_t mean = MIN(words / BUCKETS + 1, fullest);
+    return (fullest - mean) * (fullest - mean) <= CHANCE_DEVIATIONS * CHANCE_DEVIATIONS * mean;
+}
+
+struct census_result census_close(const struct census *census, uint32_t expected)
+{
+    uint32_t words = 0;
+    uint32_t fullest = 0;
+    if (!census->buckets)
+        return (struct census_result){&census->all};
+    for (size_t i = 0; i < BUCKETS; i++) {
+        words += census->buckets[i];
+        fullest = MAX(fullest, census->buckets[i]);
+    }
+    if (words <= FEW_WORDS)
+        return (struct census_result){0};
+    const uint32_t threshold = threshold_of(census->buckets, fullest);
+    const bool is_level = fullest < ABOVE_LEVEL * (uint64_t)threshold;
+    const bool knows_shorts = census->short_words <= census->most_short_words &&
+                              census->shorts.counted.count >= DIFF_LISTED_DELTAS;
+    if (words > MANY_WORDS && knows_shorts && is_noise(words, fullest))
+        return (struct census_result){&census->shorts, NULL, is_level};
+    return (struct census_result){NULL, choose(census, threshold, expected), is_level};
+}

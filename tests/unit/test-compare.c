@@ -1,0 +1,234 @@
+/* Large memories, against a comparison that goes byte by byte and counts by sorting. */
+#include "unit/unit.h"
+
+#include "fwloupe/diff.h"
+
+#include <stdlib.h>
+
+enum {
+    BASE = 0x10003, /* in the middle of a word */
+    HOLES = 12
+};
+
+struct side {
+    struct buffer data; /* from address 0 */
+    bool *holds;
+    const struct image *image;
+};
+
+struct sides {
+    struct side left;
+    struct side right;
+};
+
+/* Holes of a few bytes or of many, at any alignment. */
+static struct side with_holes(struct buffer data, struct random *random, size_t holes)
+{
+    struct side side = {data, arena_alloc(data.arena, data.size, sizeof(bool))};
+    struct piece pieces[HOLES + 1];
+    const size_t step = (data.size - BASE) / (holes + 1);
+    for (size_t i = 0; i <= holes; i++) {
+        const size_t start = BASE + i * step;
+        const size_t size = step - 1 - random_below(random, i % 2 ? 3 : step / 8);
+        pieces[i] = (struct piece){start, bytes_slice(buffer_bytes(&data), start, size)};
+        memset(side.holds + start, true, size);
+    }
+    side.image =
+        parsed(build_from_pieces(data.arena, (struct convert_request){"ihex"}, pieces, holes + 1));
+    return side;
+}
+
+static const struct comparison *compared(const struct side *left, const struct side *right)
+{
+    struct error error;
+    const struct diff *diff = diff_compute(
+        left->data.arena,
+        &(struct diff_request){left->image, right->image, .wants_all_deltas = true}, &error);
+    assert_non_null(diff);
+    return diff->comparisons.items;
+}
+
+static bool both_hold(const struct sides *sides, size_t at)
+{
+    return sides->left.holds[at] && sides->right.holds[at];
+}
+
+static bool has_changed(const struct sides *sides, size_t at)
+{
+    return both_hold(sides, at) && sides->left.data.data[at] != sides->right.data.data[at];
+}
+
+static uint32_t delta_of(const struct sides *sides, size_t word)
+{
+    for (size_t at = word; at < word + DIFF_WORD; at++)
+        if (!both_hold(sides, at))
+            return 0;
+    return load_le32(sides->right.data.data + word) - load_le32(sides->left.data.data + word);
+}
+
+/* DIFFERENCE_KINDS where there is none. */
+static enum difference_kind kind_at(const struct sides *sides, size_t at, uint32_t explained)
+{
+    if (sides->left.holds[at] != sides->right.holds[at])
+        return sides->left.holds[at] ? DIFFERENCE_LEFT_ONLY : DIFFERENCE_RIGHT_ONLY;
+    return has_changed(sides, at) &&
+                   (!explained || delta_of(sides, at - at % DIFF_WORD) != explained)
+               ? DIFFERENCE_CHANGED
+               : DIFFERENCE_KINDS;
+}
+
+static void assert_ranges(const struct sides *sides, const struct differences *list,
+                          uint32_t explained)
+{
+    size_t index = 0;
+    for (size_t at = 0, end = 0; at < sides->left.data.size; at = end) {
+        const enum difference_kind kind = kind_at(sides, at, explained);
+        while (end < sides->left.data.size && kind_at(sides, end, explained) == kind)
+            end++;
+        if (kind == DIFFERENCE_KINDS)
+            continue;
+        assert_true(index < list->count);
+        assert_int_equal(list->items[index].span.address, at);
+        assert_int_equal(list->items[index].span.size, end - at);
+        assert_int_equal(list->items[index++].kind, kind);
+    }
+    assert_int_equal(list->count, index);
+}
+
+static int ascending(const void *left, const void *right)
+{
+    const uint32_t a = *(const uint32_t *)left;
+    const uint32_t b = *(const uint32_t *)right;
+    return (a > b) - (a < b);
+}
+
+/* Each listed count is right, and a delta of more than `missable` words is listed or outdone. */
+static void assert_counts(const struct sides *sides, const struct comparison *result,
+                          uint64_t missable)
+{
+    const struct deltas *listed = &result->deltas;
+    const size_t count = sides->left.data.size / DIFF_WORD;
+    uint32_t *all = arena_alloc(sides->left.data.arena, count, sizeof *all);
+    uint64_t words = 0;
+    size_t met = 0;
+    for (size_t i = 0, at = 0; i < count; i++, at += DIFF_WORD) {
+        all[i] = delta_of(sides, at);
+        words += has_changed(sides, at) || has_changed(sides, at + 1) ||
+                 has_changed(sides, at + 2) || has_changed(sides, at + 3);
+    }
+    assert_int_equal(result->words, words);
+    qsort(all, count, sizeof *all, ascending);
+    for (size_t start = 0, end = 0; start < count; start = end) {
+        size_t place = 0;
+        while (end < count && all[end] == all[start])
+            end++;
+        while (place < listed->count && (uint32_t)listed->items[place].value != all[start])
+            place++;
+        met += place < listed->count;
+        if (place < listed->count)
+            assert_int_equal(listed->items[place].words, end - start);
+        else if (all[start] != 0 && end - start > missable)
+            assert_true(listed->count == DIFF_LISTED_DELTAS &&
+                        end - start <= listed->items[listed->count - 1].words);
+    }
+    assert_int_equal(met, listed->count);
+}
+
+static const struct comparison *checked(struct buffer left, struct buffer right, size_t holes,
+                                        uint64_t missable)
+{
+    struct random random = {left.size};
+    struct sides sides = {with_holes(left, &random, holes)};
+    sides.right = with_holes(right, &random, holes);
+    const struct comparison *result = compared(&sides.left, &sides.right);
+    const struct deltas *mirrored = &compared(&sides.right, &sides.left)->deltas;
+    assert_ranges(&sides, &result->differences, 0);
+    assert_ranges(&sides, &result->unexplained, (uint32_t)result->relocation.value);
+    assert_counts(&sides, result, missable);
+    assert_int_equal(mirrored->count, result->deltas.count);
+    for (size_t i = 0; i < mirrored->count; i++)
+        assert_int_equal(0 - (uint32_t)mirrored->items[i].value,
+                         (uint32_t)result->deltas.items[i].value);
+    return result;
+}
+
+static void move_word(struct buffer left, struct buffer right, size_t word, uint32_t delta)
+{
+    store_le32(right.data + word * DIFF_WORD, load_le32(left.data + word * DIFF_WORD) + delta);
+}
+
+/* Few deltas are counted in one pass; many take buckets, in one slice or in all. */
+static void a_relocation_is_exact_among_any_number_of_other_deltas(void **state)
+{
+    static const size_t others[] = {0, 100, 1500, 40000};
+    struct random random = {1};
+    for (size_t round = 0; round < 2 * COUNT_OF(others); round++) {
+        const struct buffer left = random_bytes(*state, round, round % 2 ? 1280 * KIB : 1792 * KIB);
+        const struct buffer right = copy_of(*state, buffer_bytes(&left));
+        const size_t words = left.size / DIFF_WORD;
+        for (size_t i = 0; i < 50000; i++)
+            move_word(left, right, random_below(&random, words), RELOCATION);
+        for (size_t i = 0; i < others[round / 2]; i++)
+            move_word(left, right, words - 1 - random_below(&random, round % 2 ? words : words / 4),
+                      random_below(&random, 100000) * 40503U);
+        assert_int_equal(checked(left, right, HOLES, 0)->relocation.value, RELOCATION);
+        arena_clear(*state);
+    }
+}
+
+static void one_range_runs_across_all_slices(void **state)
+{
+    struct buffer left = {*state};
+    struct buffer right = {*state};
+    buffer_fill(&left, 0x00, 1792 * KIB);
+    buffer_fill(&right, 0x55, left.size);
+    const struct comparison *result = checked(left, right, 0, 0);
+    assert_in_range(result->differences.items[0].span.size, 1400 * KIB, left.size);
+    assert_int_equal(result->relocation.value, 0x55555555);
+}
+
+static void in_noise_a_short_delta_is_found_however_rare(void **state)
+{
+    const struct buffer left = random_bytes(*state, 1, 5 * MIB);
+    const struct buffer right = random_bytes(*state, 2, left.size);
+    for (size_t i = 1; i <= 3; i++)
+        move_word(left, right, i * 350000, 0 - RELOCATION);
+    const struct comparison *result = checked(left, right, 0, 3);
+    assert_int_equal(result->deltas.count, DIFF_LISTED_DELTAS);
+    assert_true(result->deltas.items[0].value == -(int32_t)RELOCATION);
+    assert_int_equal(result->relocation.words, 0);
+}
+
+static void in_noise_any_delta_is_found_that_stands_out(void **state)
+{
+    const struct buffer left = random_bytes(*state, 1, 5 * MIB);
+    const struct buffer right = random_bytes(*state, 2, left.size);
+    struct random random = {3};
+    for (uint32_t delta = 1; delta <= 20; delta++)
+        for (size_t i = 0; i < 60 + delta; i++)
+            move_word(left, right, BASE + random_below(&random, 1000000), delta << 26);
+    assert_in_range(checked(left, right, HOLES, 0)->deltas.items[0].words, 60, 80);
+}
+
+/* Nearly all buckets tie for the fullest. */
+static void a_counter_against_zeros_has_exact_counts(void **state)
+{
+    struct buffer left = {*state};
+    struct buffer right = {*state};
+    buffer_fill(&left, 0, 1280 * KIB);
+    for (size_t i = 0; i < left.size / DIFF_WORD; i++)
+        buffer_append_le(&right, i % 0x20000, DIFF_WORD);
+    assert_in_range(checked(left, right, 0, 3)->deltas.items[0].words, 2, 3);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(a_relocation_is_exact_among_any_number_of_other_deltas),
+        TEST(one_range_runs_across_all_slices),
+        TEST(in_noise_a_short_delta_is_found_however_rare),
+        TEST(in_noise_any_delta_is_found_that_stands_out),
+        TEST(a_counter_against_zeros_has_exact_counts),
+    };
+    return run_suite(tests, COUNT_OF(tests), NULL);
+}
