@@ -221,6 +221,27 @@ static void padding_never_hides_a_lost_record(void **state)
     assert_int_equal(document_repair(*state, document, &(struct repair_request){0}).count, 0);
 }
 
+static void no_repair_is_promised_where_records_are_lost(void **state)
+{
+    const struct buffer data = random_bytes(*state, 1, 128);
+    const struct piece boards[] = {{0, buffer_bytes(&data)}, {0, buffer_bytes(&data)}};
+    struct buffer file = build_from_pieces(*state, (struct convert_request){"uhex"}, boards, 2);
+    const struct buffer first = copy_of(*state, bytes_slice(buffer_bytes(&file), 0, 512));
+    splice_bytes(&file, 36 + 76, 76, (struct bytes){0});
+    /* Before the section with the loss, one that is merely too long. */
+    splice_bytes(&file, 0, 0, buffer_bytes(&first));
+    splice_bytes(&file, 36, 0, bytes_of(":0000000CF4\n"));
+    const struct image *image = parsed(file);
+    assert_int_equal(image->tallies[CODE_UHEX_MISALIGNED].total, 2);
+    for (size_t i = 0; i < image->findings.count; i++) {
+        const struct finding *finding = image->findings.items[i];
+        if (finding->code == CODE_UHEX_MISALIGNED) {
+            assert_int_equal(finding_repair_kind(finding), REPAIR_NONE);
+            assert_says(finding_remedy(finding), "fresh copy");
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -234,6 +255,7 @@ int main(void)
         TEST(a_v1_program_is_told_from_a_v2_one),
         TEST(vector_digits_agree_with_portable_ones),
         TEST(padding_never_hides_a_lost_record),
+        TEST(no_repair_is_promised_where_records_are_lost),
     };
     return run_suite(tests, COUNT_OF(tests), hex_faults);
 }

@@ -104,6 +104,8 @@ static void parse(struct image *image, const struct parse_options *options)
     if (file->is_universal) {
         uhex_check_layout(file);
         uhex_check_records(file);
+        if (file->has_lost_records)
+            uhex_withdraw_relayouts(image);
     } else if (file->has_end && !file->has_broken_records) {
         esp_parse_nested(image, image->targets.items[0]);
         microbit_identify(image, &image->targets.items[0]->map);

@@ -144,6 +144,8 @@ void uhex_check_records(struct hex_file *file);
 void uhex_check_layout(struct hex_file *file);
 /* The repair that splits long records and pads the sections anew; none if the file is not ready. */
 struct repair_plan uhex_relayout_plan(const struct hex_file *file, bool split);
+/* For a file that has lost records, once all is reported. */
+void uhex_withdraw_relayouts(struct image *image);
 
 /* write.c */
 extern const struct writer ihex_writer;

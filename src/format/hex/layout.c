@@ -134,7 +134,7 @@ static void check_alignment(struct hex_file *file)
                                               "Records seem to be lost before line %" PRIu32
                                               ", where the addresses skip; get a fresh copy.",
                                               lost->line);
-            if (is_first && !lost)
+            if (is_first)
                 finding->plan = uhex_relayout_plan(file, false);
         }
         previous = start;
@@ -216,9 +216,6 @@ static void relayout_section(struct relayout *job, size_t first, size_t next, bo
 
 static void relayout(const struct hex_file *file, bool split, struct patch *patch)
 {
-    /* New padding would take away the only sign of the loss. */
-    if (file->has_lost_records)
-        return;
     const struct bytes first_line = bytes_slice(file->text, 0, file->runs.items[0].stride);
     struct relayout job = {file, patch, count_crlf(first_line) ? "\r\n" : "\n"};
     size_t first = 0;
@@ -256,4 +253,18 @@ struct repair_plan uhex_relayout_plan(const struct hex_file *file, bool split)
                                 file,
                                 split ? "long records are split, and the sections are padded anew"
                                       : "the sections are padded anew"};
+}
+
+/* New padding would take away the only sign of the loss. */
+void uhex_withdraw_relayouts(struct image *image)
+{
+    for (size_t i = 0; i < image->findings.count; i++) {
+        struct finding *finding = image->findings.items[i];
+        if (finding->code != CODE_UHEX_MISALIGNED && finding->code != CODE_UHEX_RECORD_SIZE)
+            continue;
+        finding->plan = (struct repair_plan){0};
+        if (!finding->remedy)
+            finding->remedy =
+                "New padding would hide that records seem to be lost; get a fresh copy.";
+    }
 }
