@@ -26,17 +26,22 @@ const struct differences *listed_differences(const struct editor *editor)
                                         : &current_comparison(editor)->differences;
 }
 
-/* Two files can be compared here even where the command line would ask which targets are meant. */
+/* Where the command line would ask which targets are meant, the editor offers each pair in turn. */
 static const struct diff *compare(struct editor *editor, struct error *error)
 {
     const struct image *left = editor_image(editor);
     const struct image *right = editor->diff.other ? document_image(editor->diff.other) : NULL;
     struct diff_request request = {left, right};
     const struct diff *diff = diff_compute(editor->diff.arena, &request, error);
-    if (diff || !right || !current_target(editor) || right->targets.count == 0)
+    editor->diff.is_guessed = !diff && right && left->targets.count > 0 && right->targets.count > 0;
+    if (!editor->diff.is_guessed)
         return diff;
-    request.left_target = current_target(editor)->name;
-    request.right_target = right->targets.items[0]->name;
+    const size_t pair = editor->target + editor->diff.guess;
+    request.left_target = left->targets.items[pair % left->targets.count]->name;
+    request.right_target =
+        right->targets.items[pair / left->targets.count % right->targets.count]->name;
+    say(editor, ROLE_NOTE, "Comparing %s with %s; t takes the next pair of targets.",
+        request.left_target, request.right_target);
     return diff_compute(editor->diff.arena, &request, error);
 }
 
@@ -112,13 +117,13 @@ static void open_and_compare(struct editor *editor)
     leave_diff(editor);
     document_close(editor->diff.other);
     editor->diff.other = other;
+    editor->diff.guess = 0;
     compare_now(editor);
 }
 
 static void take_file(struct editor *editor, const char *path)
 {
-    copy_text(editor->errand.path, sizeof editor->errand.path,
-              text_equal(path, "-") ? "./-" : path);
+    copy_text(editor->errand.path, sizeof editor->errand.path, typed_path(path));
     work_on(editor, "Comparing", open_and_compare);
 }
 
@@ -163,11 +168,15 @@ void step_difference(struct editor *editor, int direction)
 
 void next_comparison(struct editor *editor)
 {
-    if (editor->diff.diff->comparisons.count == 1)
+    if (editor->diff.is_guessed) {
+        editor->diff.guess++;
+        work_on(editor, "Comparing", compare_now);
+    } else if (editor->diff.diff->comparisons.count == 1) {
         say(editor, ROLE_NOTE, "There is only this pair of targets.");
-    else
+    } else {
         show_comparison(editor,
                         (editor->diff.comparison + 1) % editor->diff.diff->comparisons.count);
+    }
 }
 
 void toggle_relocated(struct editor *editor)
@@ -177,14 +186,26 @@ void toggle_relocated(struct editor *editor)
         editor->diff.skips_relocated ? "skip relocated words" : "visit every difference");
 }
 
+/* In the left side's target if that holds the address, and else in the file. */
+/* In the left side's target, or in the file for a byte that is no part of that. */
 void edit_at_difference(struct editor *editor)
 {
     const struct targets *targets = &editor_image(editor)->targets;
-    const struct target *left = current_comparison(editor)->left.target;
+    const struct diff_side left = current_comparison(editor)->left;
     const uint64_t address = editor->cursor;
+    struct range place;
+    const bool is_in_file = map_locate(left.map, address, &place);
+    if (!is_in_file && !left.target) {
+        say(editor, ROLE_NOTE, "The left file has no byte here to edit.");
+        return;
+    }
     leave_diff(editor);
+    if (is_in_file && !(left.target && map_covers(&left.target->map, (struct span){address, 1}))) {
+        move_to_offset(editor, place.offset);
+        return;
+    }
     for (size_t i = 0; i < targets->count; i++) {
-        if (targets->items[i] == left) {
+        if (targets->items[i] == left.target) {
             editor->view = VIEW_MEMORY;
             editor->target = i;
             move_to(editor, address);

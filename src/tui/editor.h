@@ -132,7 +132,9 @@ struct diff_view {
     const struct diff *diff;
     struct document *other; /* NULL for the natural pair */
     size_t comparison;
-    size_t item; /* selected in the list of differences */
+    size_t item;     /* selected in the list of differences */
+    bool is_guessed; /* the files do not say which of their targets belong together */
+    size_t guess;    /* how many pairs of targets the user has passed over */
     bool skips_relocated;
     enum view previous_view;
     uint64_t previous_cursor;
@@ -346,6 +348,8 @@ bool is_hit(const struct editor *editor, uint64_t position);
 void preview_repair(struct editor *editor);
 
 /* files.c */
+/* A path as typed in the editor, where - is a file: the standard streams are the terminal. */
+const char *typed_path(const char *path);
 void save_file(struct editor *editor);
 void ask_save_as(struct editor *editor);
 void ask_open(struct editor *editor);

@@ -74,13 +74,16 @@ static void ask_to_overwrite_changes(struct editor *editor)
                   "The file has changed on disk since it was read. Overwrite that? y or n");
 }
 
+const char *typed_path(const char *path)
+{
+    return text_equal(path, "-") ? "./-" : path;
+}
+
 static void take_destination(struct editor *editor, const char *path)
 {
     if (!*path)
         return;
-    /* The screen is on standard output. */
-    copy_text(editor->errand.path, sizeof editor->errand.path,
-              text_equal(path, "-") ? "./-" : path);
+    copy_text(editor->errand.path, sizeof editor->errand.path, typed_path(path));
     const bool is_own_file = is_same_file(editor->errand.path, document_path(editor->document));
     if (!exists(editor->errand.path))
         editor->errand.then(editor);
@@ -169,8 +172,8 @@ void open_path(struct editor *editor, const char *path)
         show_picker(editor, *path ? path : ".");
         return;
     }
-    struct document *document = document_open(editor->arena, text_equal(path, "-") ? "./-" : path,
-                                              &editor->options.parsing, &error);
+    struct document *document =
+        document_open(editor->arena, typed_path(path), &editor->options.parsing, &error);
     if (document)
         editor_adopt(editor, document);
     else

@@ -209,6 +209,35 @@ static void the_diff_view_leads_to_what_is_not_explained(void **state)
     assert_says(visit(file, "mtvjjjjjjjjjjjjjjjF01 02 03<Enter>").driver.text, "no longer fits");
 }
 
+static struct visit visit_beside(struct buffer left, struct buffer right, const char *keys)
+{
+    struct visit visit = {{left.arena, 80, 24}, scratch_folder(left.arena)};
+    const char *paths[] = {saved_as(visit.folder, "left", left),
+                           saved_as(visit.folder, "right", right)};
+    drive(&visit.driver, paths, 2, keys);
+    return visit;
+}
+
+static void enter_leads_to_a_difference_outside_the_targets(void **state)
+{
+    const struct buffer left = sound_esp_app(*state);
+    struct buffer longer = copy_of(*state, buffer_bytes(&left));
+    buffer_append(&longer, bytes_of("signature"));
+    const char *text = visit_beside(longer, left, "]<Enter>").driver.text;
+    assert_says(text, text_format(*state, "offset 0x%08zx", left.size));
+    assert_says(visit_beside(left, longer, "]<Enter>").driver.text, "left file has no byte here");
+}
+
+static void targets_that_do_not_pair_up_are_offered_in_turn(void **state)
+{
+    const struct buffer both = sound_uhex(*state);
+    const struct buffer one = sound_hex(*state);
+    assert_says(visit_beside(both, one, "").driver.text, "Comparing v1 with flash");
+    assert_says(visit_beside(both, one, "t").driver.text, "left: v2");
+    assert_says(visit_beside(one, both, "t").driver.text, "right: v2");
+    assert_says(visit_beside(one, both, "tt").driver.text, "right: v1");
+}
+
 static void change_file_on_disk(struct driver *driver)
 {
     saved_as(".", "fw", sound_hex(driver->arena));
@@ -354,6 +383,8 @@ int main(void)
         TEST(parts_are_read_and_written_from_the_tree),
         TEST(a_target_is_exported_in_any_format),
         TEST(the_diff_view_leads_to_what_is_not_explained),
+        TEST(enter_leads_to_a_difference_outside_the_targets),
+        TEST(targets_that_do_not_pair_up_are_offered_in_turn),
         TEST(nothing_is_ever_lost),
         TEST(read_only_means_it),
         TEST(files_are_picked_and_opened),
