@@ -68,28 +68,35 @@ static struct batch_result judge(const struct checker *checker, struct arena *ar
 }
 
 /* A format that was forced says nothing of whether a file is firmware. */
-static bool is_firmware(struct arena *arena, const char *path, struct document **document)
+static struct document *view_if_firmware(struct arena *arena, const char *path,
+                                         struct parse_options options)
 {
     struct error unused;
-    *document =
-        document_view(arena, path, &(struct parse_options){.leaves_raw_unnamed = true}, &unused);
-    return *document && image_is_recognized(document_image(*document));
+    options.format = NULL;
+    options.leaves_raw_unnamed = true;
+    struct document *document = document_view(arena, path, &options, &unused);
+    if (document && image_is_recognized(document_image(document)))
+        return document;
+    document_close(document);
+    return NULL;
 }
 
 static struct batch_result examine(const void *context, struct arena *arena,
                                    const struct batch_file *file)
 {
     const struct checker *checker = context;
-    struct document *document = NULL;
+    const struct parse_options *parsing = &checker->call->parsing;
     struct error error;
     if (file->failure)
         return failure(checker->call, arena, file->path, file->failure);
-    const bool is_skipped = file->is_optional && !is_firmware(arena, file->path, &document);
-    document_close(document);
-    if (is_skipped)
+    struct document *document =
+        file->is_optional ? view_if_firmware(arena, file->path, *parsing) : NULL;
+    if (file->is_optional && !document)
         return (struct batch_result){.is_skipped = true};
-
-    document = document_view(arena, file->path, &checker->call->parsing, &error);
+    if (!document || parsing->format) {
+        document_close(document);
+        document = document_view(arena, file->path, parsing, &error);
+    }
     if (!document)
         return failure(checker->call, arena, file->path, text_safe(arena, bytes_of(error.message)));
     const struct batch_result result = judge(checker, arena, file->path, document_report(document));
