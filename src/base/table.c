@@ -1,5 +1,7 @@
 #include "base/table.h"
 
+#include <string.h>
+
 enum {
     FIRST_CAPACITY = 16
 };
@@ -52,4 +54,30 @@ uint64_t table_key(struct bytes name)
     for (size_t i = 0; i < name.size; i++)
         key = scatter(key + name.data[i]);
     return key;
+}
+
+/* The name's key, or the free one that it would get. */
+static uint64_t key_in(const struct name_table *table, const char *name)
+{
+    for (uint64_t key = table_key(bytes_of(name));; key++) {
+        const size_t known = table_get(&table->indexes, key);
+        if (!known || strcmp(table->entries.items[known - 1].name, name) == 0)
+            return key;
+    }
+}
+
+size_t name_table_get(const struct name_table *table, const char *name)
+{
+    const size_t known = table_get(&table->indexes, key_in(table, name));
+    return known ? table->entries.items[known - 1].value : 0;
+}
+
+bool name_table_add(struct name_table *table, const char *name, size_t value)
+{
+    const uint64_t key = key_in(table, name);
+    if (table_get(&table->indexes, key))
+        return false;
+    LIST_PUSH(table->indexes.arena, table->entries, (struct name_entry){name, value});
+    table_put(&table->indexes, key, table->entries.count);
+    return true;
 }

@@ -5,17 +5,13 @@
 
 struct side {
     struct named_fields fields;
-    struct table indexes; /* by name, the index plus one */
+    struct name_table indexes; /* plus one */
 };
 
-static const struct named_field *find(const struct side *side, const char *name, uint64_t *key)
+static const struct named_field *find(const struct side *side, const char *name)
 {
-    *key = table_key(bytes_of(name));
-    for (size_t known = table_get(&side->indexes, *key); known;
-         known = table_get(&side->indexes, ++*key))
-        if (text_equal(side->fields.items[known - 1].name, name))
-            return &side->fields.items[known - 1];
-    return NULL;
+    const size_t known = name_table_get(&side->indexes, name);
+    return known ? &side->fields.items[known - 1] : NULL;
 }
 
 /* A name that repeats, such as a tag on every block, counts once. */
@@ -23,14 +19,12 @@ static struct side collect(struct arena *arena, const struct image *image, const
 {
     const struct named_fields all = image_notable_fields(arena, image);
     const char *prefix = group ? text_format(arena, "%s.", group) : "";
-    struct side side = {.indexes = {arena}};
+    struct side side = {.indexes = {{arena}}};
     LIST_EACH (const struct named_field, named, all) {
         const char *name = text_after(named->name, prefix);
-        uint64_t key = 0;
-        if (!name || named->field.spec.flags & FIELD_INCIDENTAL || find(&side, name, &key))
-            continue;
-        LIST_PUSH(arena, side.fields, (struct named_field){name, named->heading, named->field});
-        table_put(&side.indexes, key, side.fields.count);
+        if (name && !(named->field.spec.flags & FIELD_INCIDENTAL) &&
+            name_table_add(&side.indexes, name, side.fields.count + 1))
+            LIST_PUSH(arena, side.fields, (struct named_field){name, named->heading, named->field});
     }
     return side;
 }
@@ -46,16 +40,15 @@ void compare_fields(struct arena *arena, struct diff *diff, const struct image *
 {
     const struct side ours = collect(arena, left, left_group);
     const struct side theirs = collect(arena, right, right_group);
-    uint64_t key = 0;
     LIST_EACH (const struct named_field, field, ours.fields) {
-        const struct named_field *other = find(&theirs, field->name, &key);
+        const struct named_field *other = find(&theirs, field->name);
         if (!other || !text_equal(value_of(field), value_of(other)))
             LIST_PUSH(arena, diff->fields,
                       (struct field_difference){field->name, value_of(field),
                                                 other ? value_of(other) : NULL});
     }
     LIST_EACH (const struct named_field, field, theirs.fields)
-        if (!find(&ours, field->name, &key))
+        if (!find(&ours, field->name))
             LIST_PUSH(arena, diff->fields,
                       (struct field_difference){field->name, NULL, value_of(field)});
 }

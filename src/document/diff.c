@@ -125,34 +125,20 @@ static const char *pairing_name(const struct target *target)
     return target->alias ? target->alias : target->name;
 }
 
-/* The target's index plus one, or else 0 and the free key for its name. */
-static size_t find_by_name(const struct table *table, const struct targets *targets,
-                           const char *name, uint64_t *key)
-{
-    *key = table_key(bytes_of(name));
-    size_t known = table_get(table, *key);
-    while (known && !text_equal(pairing_name(targets->items[known - 1]), name))
-        known = table_get(table, ++*key);
-    return known;
-}
-
 static void plan_by_name(const struct planner *planner)
 {
     const struct targets *rights = &planner->right->targets;
     const struct target *left_program = only_program(planner->left);
     const struct target *right_program = left_program ? only_program(planner->right) : NULL;
-    struct table names = {planner->arena};
+    struct name_table names = {{planner->arena}};
     bool *is_paired = arena_alloc(planner->arena, rights->count, sizeof *is_paired);
-    uint64_t key = 0;
     for (size_t i = 0; i < rights->count; i++)
-        if (!find_by_name(&names, rights, pairing_name(rights->items[i]), &key))
-            table_put(&names, key, i + 1);
+        name_table_add(&names, pairing_name(rights->items[i]), i + 1);
     for (size_t i = 0; i < planner->left->targets.count; i++) {
         const struct target *left = planner->left->targets.items[i];
         /* Two builds of one program pair up even if a family or a partition was renamed. */
-        const size_t known = find_by_name(
-            &names, rights,
-            pairing_name(left == left_program && right_program ? right_program : left), &key);
+        const size_t known = name_table_get(
+            &names, pairing_name(left == left_program && right_program ? right_program : left));
         add_pair(planner, left, known ? rights->items[known - 1] : NULL);
         if (known)
             is_paired[known - 1] = true;

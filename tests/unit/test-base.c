@@ -92,6 +92,16 @@ static void the_table_keeps_what_it_is_given(void **state)
     assert_int_equal(table_get(&table, 7), 0);
 }
 
+static void a_name_keeps_its_first_value(void **state)
+{
+    struct name_table table = {{*state}};
+    for (size_t i = 1; i < 500; i++)
+        assert_true(name_table_add(&table, text_format(*state, "ota%zu", i), i));
+    assert_false(name_table_add(&table, "ota7", 1));
+    assert_int_equal(name_table_get(&table, "ota7"), 7);
+    assert_int_equal(name_table_get(&table, "ota"), 0);
+}
+
 static void gzip_members_join_and_stop_at_the_limit(void **state)
 {
     const struct buffer data = random_bytes(*state, 2, 1000);
@@ -208,6 +218,7 @@ int main(void)
         TEST(hex_bytes_are_read_in_pairs),
         TEST(text_from_a_file_stays_text),
         TEST(the_table_keeps_what_it_is_given),
+        TEST(a_name_keeps_its_first_value),
         TEST(gzip_members_join_and_stop_at_the_limit),
         TEST(a_run_can_be_abandoned),
         TEST(all_jobs_end_before_a_lack_of_memory_is_passed_on),

@@ -11,7 +11,7 @@ struct route {
 struct router {
     struct package *package;
     struct image *image;
-    struct table targets; /* by name, the index plus one */
+    struct name_table targets; /* the index plus one */
     bool in_image;
     struct route routes[SCHEME_COUNT];
     struct map written; /* by this image; a later image may overwrite an earlier one */
@@ -26,14 +26,12 @@ static struct target *target_for(struct router *router, enum scheme scheme, stru
     const char *name = router->package->format == 1 && old_name
                            ? old_name
                            : text_format(arena, "%s/%s", scheme_names[scheme], shown);
-    uint64_t key = table_key(bytes_of(name));
-    for (size_t known = table_get(&router->targets, key); known;
-         known = table_get(&router->targets, ++key))
-        if (text_equal(router->image->targets.items[known - 1]->name, name))
-            return router->image->targets.items[known - 1];
+    const size_t known = name_table_get(&router->targets, name);
+    if (known)
+        return router->image->targets.items[known - 1];
 
     struct target *target = image_add_target(router->image, name, TARGET_PROGRAM);
-    table_put(&router->targets, key, router->image->targets.count);
+    name_table_add(&router->targets, name, router->image->targets.count);
     target->alias = old_name;
     target->family = uf2_family_of(&router->package->file->blocks.items[0]);
     target->partition = shown;
@@ -209,7 +207,7 @@ static void add_payload(struct router *router, size_t index)
 void ota_route(struct package *package, const size_t *order)
 {
     struct image *image = package->image;
-    struct router router = {package, image, {image->arena}, .written = {image->file}};
+    struct router router = {package, image, {{image->arena}}, .written = {image->file}};
     for (size_t i = 0; i < package->file->blocks.count; i++) {
         const struct uf2_block *block = &package->file->blocks.items[order[i]];
         const struct bytes bytes = uf2_block_bytes(image->file, block);
