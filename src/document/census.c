@@ -7,9 +7,10 @@ enum {
     FEWEST_CHOSEN = 4 * DIFF_LISTED_DELTAS,
     MOST_TIES = 4 * FEWEST_CHOSEN,
     ABOVE_LEVEL = 2,
-    CHANCE_DEVIATIONS = 6,
-    LONGEST_SHORT = 2 << 20, /* takes in the usual distances between partitions */
-    WORDS_PER_SHORT = 256,   /* chance makes one in 1024 short */
+    FEWEST_DEVIATIONS = 2,
+    MOST_DEVIATIONS = 6,
+    LONGEST_LIKELY = 2 << 20, /* takes in the usual distances between partitions */
+    WORDS_PER_LIKELY = 256,   /* chance makes one in 1024 likely */
     STRIDE = 8
 };
 
@@ -21,9 +22,9 @@ static inline uint32_t bucket_of(uint32_t delta)
     return (magnitude ^ magnitude >> BUCKET_BITS ^ magnitude >> 2 * BUCKET_BITS) % BUCKETS;
 }
 
-static inline bool is_short(uint32_t delta)
+static inline bool is_likely(uint32_t delta, uint32_t expected)
 {
-    return (delta != 0) & (delta + LONGEST_SHORT <= 2 * LONGEST_SHORT);
+    return (delta != 0) & ((delta + LONGEST_LIKELY <= 2 * LONGEST_LIKELY) | (delta == expected));
 }
 
 /* Counting the same place again and again is slow. So equal words, and those with the delta that
@@ -32,25 +33,26 @@ struct row {
     uint32_t places[ROW_WORDS];
     uint32_t leading; /* how many have the first word's delta; 0 if that is 0 */
     uint32_t others;
-    uint32_t shorts;
+    uint32_t likely;
 };
 
-ALSO_FOR_AVX2 static void sort_row(struct row *restrict row, const uint32_t *restrict deltas)
+ALSO_FOR_AVX2 static void sort_row(struct row *restrict row, const uint32_t *restrict deltas,
+                                   uint32_t expected)
 {
     const uint32_t lead = deltas[0];
     uint32_t leading = 0;
     uint32_t others = 0;
-    uint32_t shorts = 0;
+    uint32_t likely = 0;
     for (uint32_t i = 0; i < ROW_WORDS; i++) {
         const uint32_t other = 0U - ((deltas[i] != lead) & (deltas[i] != 0));
         row->places[i] = (bucket_of(deltas[i]) & other) | (((uint32_t)BUCKETS + i) & ~other);
         leading += deltas[i] == lead;
         others -= other;
-        shorts += is_short(deltas[i]);
+        likely += is_likely(deltas[i], expected);
     }
     row->leading = lead ? leading : 0;
     row->others = others;
-    row->shorts = shorts;
+    row->likely = likely;
 }
 
 static inline void count_word(struct delta_counter *counter, const struct chunk *chunk, size_t at,
@@ -79,7 +81,7 @@ void count_chosen(struct delta_counter *counter, const struct chunk *chunk,
 {
     for (size_t at = 0; at < chunk->words; at += ROW_WORDS) {
         struct row row;
-        sort_row(&row, chunk->deltas + at);
+        sort_row(&row, chunk->deltas + at, 0);
         if (row.leading > 0 && is_chosen(choice, bucket_of(chunk->deltas[at])))
             count_word(counter, chunk, at, row.leading);
         for (size_t start = 0; row.others > 0 && start < ROW_WORDS; start += STRIDE) {
@@ -92,11 +94,12 @@ void count_chosen(struct delta_counter *counter, const struct chunk *chunk,
     }
 }
 
-struct census *census_new(struct arena *arena, uint64_t size)
+struct census *census_new(struct arena *arena, uint64_t size, uint32_t expected)
 {
     struct census *census = NEW(arena, struct census);
-    census->all.indexes.arena = census->shorts.indexes.arena = arena;
-    census->most_short_words = size / DIFF_WORD / WORDS_PER_SHORT;
+    census->expected = expected;
+    census->all.indexes.arena = census->likely.indexes.arena = arena;
+    census->most_likely_words = size / DIFF_WORD / WORDS_PER_LIKELY;
     return census;
 }
 
@@ -107,22 +110,22 @@ static void turn_to_buckets(struct census *census)
     census->buckets = arena_alloc(census->all.indexes.arena, BUCKET_PLACES, sizeof(uint32_t));
     LIST_EACH (const struct delta, delta, census->all.counted) {
         census->buckets[bucket_of((uint32_t)delta->value)] += (uint32_t)delta->words;
-        if (is_short((uint32_t)delta->value)) {
-            delta_counter_add(&census->shorts, *delta);
-            census->short_words += delta->words;
+        if (is_likely((uint32_t)delta->value, census->expected)) {
+            delta_counter_add(&census->likely, *delta);
+            census->likely_words += delta->words;
         }
     }
 }
 
-static void count_shorts(struct census *census, const struct chunk *chunk, size_t at,
+static void count_likely(struct census *census, const struct chunk *chunk, size_t at,
                          uint32_t count)
 {
-    census->short_words += count;
-    if (census->short_words > census->most_short_words)
+    census->likely_words += count;
+    if (census->likely_words > census->most_likely_words)
         return;
     for (; count > 0; at++) {
-        if (is_short(chunk->deltas[at])) {
-            count_word(&census->shorts, chunk, at, 1);
+        if (is_likely(chunk->deltas[at], census->expected)) {
+            count_word(&census->likely, chunk, at, 1);
             count--;
         }
     }
@@ -133,8 +136,8 @@ static void fill_buckets(struct census *census, const struct chunk *chunk)
     uint32_t *const buckets = census->buckets;
     for (size_t at = 0; at < chunk->words; at += ROW_WORDS) {
         struct row row;
-        sort_row(&row, chunk->deltas + at);
-        count_shorts(census, chunk, at, row.shorts);
+        sort_row(&row, chunk->deltas + at, census->expected);
+        count_likely(census, chunk, at, row.likely);
         buckets[bucket_of(chunk->deltas[at])] += row.leading;
         if (row.others == 0)
             continue;
@@ -166,8 +169,8 @@ void census_merge(struct census *census, struct census *later)
         turn_to_buckets(census);
         turn_to_buckets(later);
         add_buckets(census->buckets, later->buckets);
-        delta_counter_add_all(&census->shorts, &later->shorts);
-        census->short_words += later->short_words;
+        delta_counter_add_all(&census->likely, &later->likely);
+        census->likely_words += later->likely_words;
     } else {
         delta_counter_add_all(&census->all, &later->all);
     }
@@ -197,8 +200,7 @@ static uint32_t threshold_of(const uint32_t *buckets, uint32_t fullest)
     return low;
 }
 
-static const struct delta_choice *choose(const struct census *census, uint32_t threshold,
-                                         uint32_t expected)
+static const struct delta_choice *choose(const struct census *census, uint32_t threshold)
 {
     struct delta_choice *choice = NEW(census->all.indexes.arena, struct delta_choice);
     /* A counter in the data fills all buckets alike, and they cannot all be taken. */
@@ -206,19 +208,22 @@ static const struct delta_choice *choose(const struct census *census, uint32_t t
     for (size_t i = 0; i < BUCKETS; i++)
         choice->has_bucket[i] = census->buckets[i] > threshold ||
                                 (census->buckets[i] == threshold && ties++ < MOST_TIES);
-    if (expected)
-        choice->has_bucket[bucket_of(expected)] = true;
+    if (census->expected)
+        choice->has_bucket[bucket_of(census->expected)] = true;
     return choice;
 }
 
-/* Chance scatters the buckets around their mean by its square root. */
-static bool is_noise(uint64_t words, uint64_t fullest)
+/* Chance scatters the buckets around their mean by its square root. A frequent delta puts one far
+ * above that, and a pattern leaves even the threshold close to the mean. */
+static bool is_noise(uint64_t words, uint64_t threshold, uint64_t fullest)
 {
-    const uint64_t mean = MIN(words / BUCKETS + 1, fullest);
-    return (fullest - mean) * (fullest - mean) <= CHANCE_DEVIATIONS * CHANCE_DEVIATIONS * mean;
+    const uint64_t mean = MIN(words / BUCKETS + 1, threshold);
+    return (threshold - mean) * (threshold - mean) >=
+               FEWEST_DEVIATIONS * FEWEST_DEVIATIONS * mean &&
+           (fullest - mean) * (fullest - mean) <= MOST_DEVIATIONS * MOST_DEVIATIONS * mean;
 }
 
-struct census_result census_close(const struct census *census, uint32_t expected)
+struct census_result census_close(const struct census *census)
 {
     uint32_t words = 0;
     uint32_t fullest = 0;
@@ -232,9 +237,9 @@ struct census_result census_close(const struct census *census, uint32_t expected
         return (struct census_result){0};
     const uint32_t threshold = threshold_of(census->buckets, fullest);
     const bool is_level = fullest < ABOVE_LEVEL * (uint64_t)threshold;
-    const bool knows_shorts = census->short_words <= census->most_short_words &&
-                              census->shorts.counted.count >= DIFF_LISTED_DELTAS;
-    if (words > MANY_WORDS && knows_shorts && is_noise(words, fullest))
-        return (struct census_result){&census->shorts, NULL, is_level};
-    return (struct census_result){NULL, choose(census, threshold, expected), is_level};
+    const bool knows_likely = census->likely_words <= census->most_likely_words &&
+                              census->likely.counted.count >= DIFF_LISTED_DELTAS;
+    if (words > MANY_WORDS && knows_likely && is_noise(words, threshold, fullest))
+        return (struct census_result){&census->likely, NULL, is_level};
+    return (struct census_result){NULL, choose(census, threshold), is_level};
 }

@@ -1,8 +1,8 @@
 /* Finding the most frequent deltas. Counting millions of distinct values exactly is slow, so the
  * first pass does that only while they are few, and then goes on by bucket. A second pass counts
- * exactly within the fullest buckets. If millions of words fill them as chance would, there is
- * none: the short deltas, which the first pass counts exactly while they are rare, stand for all.
- * Every count that is reported is exact. */
+ * exactly within the fullest buckets. If a million words or more fill them as chance would, there
+ * is none, and only likely deltas are reported: the expected one and those of up to 2 MiB, which
+ * the first pass counts exactly while they are rare. Every count that is reported is exact. */
 #ifndef DOCUMENT_CENSUS_H
 #define DOCUMENT_CENSUS_H
 
@@ -15,11 +15,12 @@
 #define BUCKET_PLACES (BUCKETS + ROW_WORDS)
 
 struct census {
+    uint32_t expected;        /* the distance between the two sides; 0 if there is none */
     struct delta_counter all; /* until there are buckets */
     uint32_t *buckets;
-    struct delta_counter shorts; /* from then on */
-    uint64_t short_words;
-    uint64_t most_short_words; /* beyond it, counting them is given up */
+    struct delta_counter likely; /* from then on */
+    uint64_t likely_words;
+    uint64_t most_likely_words; /* beyond it, counting them is given up */
 };
 
 /* What the second pass is to count. */
@@ -34,12 +35,11 @@ struct census_result {
 };
 
 /* For memories that share at most `size` bytes. */
-struct census *census_new(struct arena *arena, uint64_t size);
+struct census *census_new(struct arena *arena, uint64_t size, uint32_t expected);
 void census_take(struct census *census, const struct chunk *chunk);
 /* `later` must be of later addresses, and is of no further use. */
 void census_merge(struct census *census, struct census *later);
-/* The choice takes in `expected`, unless that is 0. */
-struct census_result census_close(const struct census *census, uint32_t expected);
+struct census_result census_close(const struct census *census);
 /* Without a choice, it counts all. */
 void count_chosen(struct delta_counter *counter, const struct chunk *chunk,
                   const struct delta_choice *choice);

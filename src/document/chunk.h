@@ -9,8 +9,10 @@
 #define CHUNK_WORDS (2 * KIB)
 #define CHUNK_BYTES (CHUNK_WORDS * DIFF_WORD)
 
-/* A second copy of a function, with wider vectors, for the processors that have them. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+/* A second copy of a function, with wider vectors, for the processors that have them. The loader
+ * chooses between the two, before ThreadSanitizer is ready for that. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_THREAD__)
 #define ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default")))
 #else
 #define ALSO_FOR_AVX2

@@ -18,6 +18,20 @@ struct comparer {
     size_t count;
 };
 
+int32_t partition_distance(const struct comparison *comparison)
+{
+    const struct target *left = comparison->left.target;
+    const struct target *right = comparison->right.target;
+    return left && right && left->partition && right->partition
+               ? (int32_t)(uint32_t)(right->partition_start - left->partition_start)
+               : 0;
+}
+
+static uint32_t expected_delta(const struct comparison *result)
+{
+    return result->shift ? (uint32_t)result->shift : (uint32_t)partition_distance(result);
+}
+
 /* The start of the chunk that has the map's byte with this number. */
 static uint64_t cut_near(const struct map *map, uint64_t number)
 {
@@ -33,7 +47,7 @@ static void cut_into_slices(struct comparer *comparer)
     const struct map *smaller =
         result->left.map->size < result->right.map->size ? result->left.map : result->right.map;
     const size_t wanted = (size_t)MIN(smaller->size / SMALLEST_SLICE, MOST_SLICES);
-    /* Up to three whatever the cores, so that every machine tests the cuts. */
+    /* A few slices are cut even without the cores for them, so that any machine tests the cuts. */
     const size_t cores = wanted > UNCOUNTED_SLICES ? parallel_cores() : wanted;
     comparer->count = MAX(MIN(wanted, cores), 1);
     uint64_t start = 0;
@@ -43,11 +57,12 @@ static void cut_into_slices(struct comparer *comparer)
                                  : UINT64_MAX;
         struct arena *arena = arena_child(comparer->arena);
         struct arena *scratch = arena_child(arena);
-        comparer->slices[i - 1] = (struct slice){result,
-                                                 {start, end - start},
-                                                 arena,
-                                                 scratch,
-                                                 .census = census_new(scratch, smaller->size)};
+        comparer->slices[i - 1] =
+            (struct slice){result,
+                           {start, end - start},
+                           arena,
+                           scratch,
+                           .census = census_new(scratch, smaller->size, expected_delta(result))};
         start = end;
     }
 }
@@ -60,10 +75,12 @@ static void run_pass(struct comparer *comparer, void (*pass)(void *slice))
     parallel_run(comparer->arena, jobs, comparer->count);
 }
 
-static void join(struct arena *arena, struct differences *list, const struct differences *more)
+static void join(struct arena *arena, struct differences *list, struct differences *more)
 {
     LIST_EACH (const struct difference, difference, *more)
         differences_add(arena, list, *difference);
+    arena_release(more->items);
+    *more = (struct differences){0};
 }
 
 static void add_up(struct comparison *result)
@@ -89,15 +106,6 @@ static void find_differences(struct comparer *comparer)
     add_up(comparer->result);
 }
 
-int32_t partition_distance(const struct comparison *comparison)
-{
-    const struct target *left = comparison->left.target;
-    const struct target *right = comparison->right.target;
-    return left && right && left->partition && right->partition
-               ? (int32_t)(uint32_t)(right->partition_start - left->partition_start)
-               : 0;
-}
-
 /* Without a distance to go by, one delta must clearly stand out. */
 static bool stands_out(uint64_t count, uint64_t words)
 {
@@ -111,7 +119,6 @@ static bool stands_out(uint64_t count, uint64_t words)
 static const struct delta_counter *count_deltas(struct comparer *comparer,
                                                 const struct delta_choice *choice)
 {
-
     for (size_t i = 0; i < comparer->count; i++)
         comparer->slices[i].choice = choice;
     run_pass(comparer, slice_count_deltas);
@@ -123,16 +130,14 @@ static const struct delta_counter *count_deltas(struct comparer *comparer,
 static void find_deltas(struct comparer *comparer, bool wants_all)
 {
     struct comparison *result = comparer->result;
-    const uint32_t expected =
-        result->shift ? (uint32_t)result->shift : (uint32_t)partition_distance(result);
     for (size_t i = 1; i < comparer->count; i++)
         census_merge(comparer->slices[0].census, comparer->slices[i].census);
-    const struct census_result census = census_close(comparer->slices[0].census, expected);
+    const struct census_result census = census_close(comparer->slices[0].census);
     if (census.is_level && !wants_all)
         return;
     const struct delta_counter *counter =
         census.known ? census.known : count_deltas(comparer, census.choice);
-    const struct delta found = delta_counter_find(counter, expected);
+    const struct delta found = delta_counter_find(counter, expected_delta(result));
     result->deltas = delta_counter_top(counter);
     if (found.words > 1 && !census.is_level)
         result->relocation = found;

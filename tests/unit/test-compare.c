@@ -210,6 +210,35 @@ static void in_noise_any_delta_is_found_that_stands_out(void **state)
     assert_in_range(checked(left, right, HOLES, 0)->deltas.items[0].words, 60, 80);
 }
 
+static void in_noise_the_distance_between_the_images_is_counted(void **state)
+{
+    enum {
+        DISTANCE = 16 << 20
+    };
+    const struct buffer left = random_bytes(*state, 1, 5 * MIB);
+    const struct buffer right = random_bytes(*state, 2, left.size);
+    for (size_t i = 0; i < 5; i++)
+        move_word(left, right, i * 300000, DISTANCE);
+    const struct side low = {left, .image = parsed(build_at(*state, "uf2", 0, 0, left))};
+    const struct side high = {right, .image = parsed(build_at(*state, "uf2", 0, DISTANCE, right))};
+    const struct delta top = compared(&low, &high)->deltas.items[0];
+    assert_true(top.value == DISTANCE && top.words == 5);
+    assert_true(compared(&high, &low)->deltas.items[0].value == -DISTANCE);
+}
+
+/* It fills the buckets more evenly than chance would. */
+static void a_pattern_is_not_taken_for_noise(void **state)
+{
+    struct buffer left = {*state};
+    struct buffer right = {*state};
+    buffer_fill(&left, 0, 5 * MIB);
+    for (size_t i = 0; i < left.size / DIFF_WORD; i++)
+        buffer_append_le(&right, 0x1000000 + i % 0x8000, DIFF_WORD);
+    for (uint32_t stray = 1; stray <= 20; stray++)
+        move_word(left, right, BASE + stray, stray);
+    assert_in_range(checked(left, right, 0, 40)->deltas.items[0].words, 35, 40);
+}
+
 /* Nearly all buckets tie for the fullest. */
 static void a_counter_against_zeros_has_exact_counts(void **state)
 {
@@ -228,6 +257,8 @@ int main(void)
         TEST(one_range_runs_across_all_slices),
         TEST(in_noise_a_short_delta_is_found_however_rare),
         TEST(in_noise_any_delta_is_found_that_stands_out),
+        TEST(in_noise_the_distance_between_the_images_is_counted),
+        TEST(a_pattern_is_not_taken_for_noise),
         TEST(a_counter_against_zeros_has_exact_counts),
     };
     return run_suite(tests, COUNT_OF(tests), NULL);
