@@ -5,7 +5,7 @@ enum {
     FEW_WORDS = 128 << 10, /* up to here, the second pass counts every delta */
     MANY_WORDS = 1 << 20,  /* up to here, it is quick enough even for noise */
     FEWEST_CHOSEN = 4 * DIFF_LISTED_DELTAS,
-    MOST_TIES = 4 * FEWEST_CHOSEN,
+    TIED_WORDS = 16 << 10,
     ABOVE_LEVEL = 2,
     FEWEST_DEVIATIONS = 2,
     MOST_DEVIATIONS = 6,
@@ -203,11 +203,12 @@ static uint32_t threshold_of(const uint32_t *buckets, uint32_t fullest)
 static const struct delta_choice *choose(const struct census *census, uint32_t threshold)
 {
     struct delta_choice *choice = NEW(census->all.indexes.arena, struct delta_choice);
-    /* A counter in the data fills all buckets alike, and they cannot all be taken. */
+    /* A pattern in the data fills many buckets alike, and they cannot all be taken. */
+    const size_t most_ties = MAX(FEWEST_CHOSEN, TIED_WORDS / threshold);
     size_t ties = 0;
     for (size_t i = 0; i < BUCKETS; i++)
         choice->has_bucket[i] = census->buckets[i] > threshold ||
-                                (census->buckets[i] == threshold && ties++ < MOST_TIES);
+                                (census->buckets[i] == threshold && ties++ < most_ties);
     if (census->expected)
         choice->has_bucket[bucket_of(census->expected)] = true;
     return choice;

@@ -34,7 +34,7 @@ struct census_result {
     bool is_level; /* very many words differ, and no bucket is much fuller than the next ones */
 };
 
-/* For memories that share at most `size` bytes. */
+/* `size` is the most that the two memories share; give 0 if the deltas of noise are not wanted. */
 struct census *census_new(struct arena *arena, uint64_t size, uint32_t expected);
 void census_take(struct census *census, const struct chunk *chunk);
 /* `later` must be of later addresses, and is of no further use. */

@@ -8,7 +8,8 @@
 #endif
 
 enum {
-    MASK_BITS = 64
+    MASK_BITS = 64,
+    OFFSETS_AT_ONCE = 6
 };
 
 void differences_add(struct arena *arena, struct differences *list, struct difference difference)
@@ -108,20 +109,38 @@ static size_t find_edges(const struct chunk *chunk, struct edges *found)
     return count + 1;
 }
 
+/* Returns how many offsets it wrote. It writes a few more than a mask has, and then writes over
+ * them, since a loop that ends at the right bit is mispredicted nearly every time. */
+static size_t list_offsets(struct edges edges, uint16_t *offsets)
+{
+    const uint64_t last_bit = (uint64_t)1 << (MASK_BITS - 1);
+    size_t count = 0;
+    while (edges.mask) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < OFFSETS_AT_ONCE; i++) {
+            offsets[count] =
+                (uint16_t)(edges.offset + (size_t)__builtin_ctzll(edges.mask | last_bit));
+            count += edges.mask != 0;
+            edges.mask &= edges.mask - 1;
+        }
+    }
+    return count;
+}
+
 void chunk_add_changes(const struct chunk *chunk, struct arena *arena, struct differences *list)
 {
     struct edges found[CHUNK_BYTES / MASK_BITS + 1];
-    const size_t count = find_edges(chunk, found);
-    uint64_t start = 0;
-    bool is_inside = false;
-    for (size_t i = 0; i < count; i++) {
-        for (uint64_t mask = found[i].mask; mask; mask &= mask - 1) {
-            const uint64_t edge = chunk->base + found[i].offset + (uint64_t)__builtin_ctzll(mask);
-            if (is_inside)
-                differences_add(arena, list,
-                                (struct difference){{start, edge - start}, DIFFERENCE_CHANGED});
-            start = edge;
-            is_inside = !is_inside;
-        }
+    uint16_t offsets[CHUNK_BYTES + 2];
+    const size_t masks = find_edges(chunk, found);
+    size_t count = 0;
+    for (size_t i = 0; i < masks; i++)
+        count += list_offsets(found[i], offsets + count);
+    for (size_t i = 0; i + 1 < count; i += 2) {
+        const struct span span = {chunk->base + offsets[i],
+                                  (uint64_t)(offsets[i + 1] - offsets[i])};
+        if (i == 0)
+            differences_add(arena, list, (struct difference){span, DIFFERENCE_CHANGED});
+        else
+            LIST_PUSH(arena, *list, (struct difference){span, DIFFERENCE_CHANGED});
     }
 }

@@ -5,6 +5,8 @@
 #include "document/slice.h"
 #include "fwloupe/parallel.h"
 
+#include <string.h>
+
 #define SMALLEST_SLICE (512 * KIB)
 enum {
     UNCOUNTED_SLICES = 3,
@@ -14,6 +16,7 @@ enum {
 struct comparer {
     struct arena *arena;
     struct comparison *result;
+    bool wants_all_deltas;
     struct slice slices[MOST_SLICES];
     size_t count;
 };
@@ -57,12 +60,13 @@ static void cut_into_slices(struct comparer *comparer)
                                  : UINT64_MAX;
         struct arena *arena = arena_child(comparer->arena);
         struct arena *scratch = arena_child(arena);
-        comparer->slices[i - 1] =
-            (struct slice){result,
-                           {start, end - start},
-                           arena,
-                           scratch,
-                           .census = census_new(scratch, smaller->size, expected_delta(result))};
+        comparer->slices[i - 1] = (struct slice){
+            result,
+            {start, end - start},
+            arena,
+            scratch,
+            .census = census_new(scratch, comparer->wants_all_deltas ? smaller->size : 0,
+                                 expected_delta(result))};
         start = end;
     }
 }
@@ -75,35 +79,33 @@ static void run_pass(struct comparer *comparer, void (*pass)(void *slice))
     parallel_run(comparer->arena, jobs, comparer->count);
 }
 
+/* Only the first of `more` can continue the list's last. */
 static void join(struct arena *arena, struct differences *list, struct differences *more)
 {
-    LIST_EACH (const struct difference, difference, *more)
-        differences_add(arena, list, *difference);
+    if (more->count == 0)
+        return;
+    differences_add(arena, list, more->items[0]);
+    list->capacity = list->count + more->count - 1;
+    list->items = arena_resize(arena, list->items, list->capacity * sizeof *list->items);
+    memcpy(list->items + list->count, more->items + 1, (more->count - 1) * sizeof *list->items);
+    list->count = list->capacity;
     arena_release(more->items);
     *more = (struct differences){0};
 }
 
-static void add_up(struct comparison *result)
-{
-    uint64_t next_word = 0;
-    LIST_EACH (const struct difference, difference, result->differences) {
-        result->bytes[difference->kind] += difference->span.size;
-        if (difference->kind != DIFFERENCE_CHANGED)
-            continue;
-        const uint64_t first_word = MAX(difference->span.address / DIFF_WORD, next_word);
-        next_word = (span_end(difference->span) + DIFF_WORD - 1) / DIFF_WORD;
-        result->words += next_word - first_word;
-    }
-}
-
 static void find_differences(struct comparer *comparer)
 {
+    struct comparison *result = comparer->result;
     struct slice *first = comparer->slices;
     run_pass(comparer, slice_find_differences);
-    for (size_t i = 1; i < comparer->count; i++)
-        join(first->arena, &first->differences, &comparer->slices[i].differences);
-    comparer->result->differences = comparer->result->unexplained = first->differences;
-    add_up(comparer->result);
+    for (struct slice *slice = first; slice < first + comparer->count; slice++) {
+        for (enum difference_kind kind = 0; kind < DIFFERENCE_KINDS; kind++)
+            result->bytes[kind] += slice->bytes[kind];
+        result->words += slice->words;
+        if (slice != first)
+            join(first->arena, &first->differences, &slice->differences);
+    }
+    result->differences = result->unexplained = first->differences;
 }
 
 /* Without a distance to go by, one delta must clearly stand out. */
@@ -127,13 +129,13 @@ static const struct delta_counter *count_deltas(struct comparer *comparer,
     return comparer->slices[0].counter;
 }
 
-static void find_deltas(struct comparer *comparer, bool wants_all)
+static void find_deltas(struct comparer *comparer)
 {
     struct comparison *result = comparer->result;
     for (size_t i = 1; i < comparer->count; i++)
         census_merge(comparer->slices[0].census, comparer->slices[i].census);
     const struct census_result census = census_close(comparer->slices[0].census);
-    if (census.is_level && !wants_all)
+    if (census.is_level && !comparer->wants_all_deltas)
         return;
     const struct delta_counter *counter =
         census.known ? census.known : count_deltas(comparer, census.choice);
@@ -156,11 +158,11 @@ static void find_unexplained(struct comparer *comparer)
 
 void compare_memories(struct arena *arena, struct comparison *comparison, bool wants_all_deltas)
 {
-    struct comparer comparer = {arena, comparison};
+    struct comparer comparer = {arena, comparison, wants_all_deltas};
     cut_into_slices(&comparer);
     find_differences(&comparer);
     if (comparison->words > 0)
-        find_deltas(&comparer, wants_all_deltas);
+        find_deltas(&comparer);
     if (comparison->relocation.words > 0)
         find_unexplained(&comparer);
     /* The first slice's arena holds the result. */

@@ -37,9 +37,8 @@ static struct span next_held(const struct map *map, struct span rest)
     return held.size > 0 ? held : (struct span){UINT64_MAX};
 }
 
-void slice_find_differences(void *context)
+static void walk_spans(struct slice *slice)
 {
-    struct slice *slice = context;
     for (struct span rest = slice->span;;) {
         const struct span left = next_held(slice->comparison->left.map, rest);
         const struct span right = next_held(slice->comparison->right.map, rest);
@@ -57,6 +56,25 @@ void slice_find_differences(void *context)
                                                                 : DIFFERENCE_RIGHT_ONLY});
         rest = (struct span){span_end(span), span_end(rest) - span_end(span)};
     }
+}
+
+static void add_up(struct slice *slice)
+{
+    uint64_t next_word = 0;
+    LIST_EACH (const struct difference, difference, slice->differences) {
+        slice->bytes[difference->kind] += difference->span.size;
+        if (difference->kind != DIFFERENCE_CHANGED)
+            continue;
+        const uint64_t first_word = MAX(difference->span.address / DIFF_WORD, next_word);
+        next_word = (span_end(difference->span) + DIFF_WORD - 1) / DIFF_WORD;
+        slice->words += next_word - first_word;
+    }
+}
+
+void slice_find_differences(void *context)
+{
+    walk_spans(context);
+    add_up(context);
 }
 
 static void count_deltas(struct slice *slice, struct chunk *chunk)

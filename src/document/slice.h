@@ -15,6 +15,8 @@ struct slice {
 
     struct differences differences;
     struct differences unexplained;
+    uint64_t bytes[DIFFERENCE_KINDS];
+    uint64_t words;
     struct census *census;
     struct delta_counter *counter;
     struct differences outline; /* the differences, with changes widened to their chunks */

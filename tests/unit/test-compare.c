@@ -187,6 +187,17 @@ static void one_range_runs_across_all_slices(void **state)
     assert_int_equal(result->relocation.value, 0x55555555);
 }
 
+static void every_other_byte_is_a_range(void **state)
+{
+    for (size_t first = 0; first < 2; first++) {
+        const struct buffer left = random_bytes(*state, 1, 128 * KIB);
+        const struct buffer right = copy_of(*state, buffer_bytes(&left));
+        for (size_t at = first; at < right.size; at += 2)
+            right.data[at] ^= 1;
+        assert_in_range(checked(left, right, 0, 0)->differences.count, 28000, 32768);
+    }
+}
+
 static void in_noise_a_short_delta_is_found_however_rare(void **state)
 {
     const struct buffer left = random_bytes(*state, 1, 5 * MIB);
@@ -255,6 +266,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(a_relocation_is_exact_among_any_number_of_other_deltas),
         TEST(one_range_runs_across_all_slices),
+        TEST(every_other_byte_is_a_range),
         TEST(in_noise_a_short_delta_is_found_however_rare),
         TEST(in_noise_any_delta_is_found_that_stands_out),
         TEST(in_noise_the_distance_between_the_images_is_counted),
