@@ -64,25 +64,30 @@ static void compare_with_peers(struct arena *arena)
     }
 }
 
+static void time_diff(struct arena *arena, const char *one, const char *other)
+{
+    const char *commands[] = {text_format(arena, FWLOUPE "check %s %s", one, other),
+                              text_format(arena, FWLOUPE "diff %s %s", one, one),
+                              text_format(arena, FWLOUPE "diff %s %s", one, other),
+                              text_format(arena, FWLOUPE "diff --json %s %s", one, other)};
+    struct measurement results[COUNT_OF(commands)];
+    measure_commands(arena, commands, COUNT_OF(commands), DIFF_RUNS, results);
+    printf("| `%s` | %.1f |", other, results[0].milliseconds);
+    for (size_t i = 1; i < COUNT_OF(commands); i++)
+        printf(" %.1f (%.2f) |", results[i].milliseconds,
+               results[i].milliseconds / results[0].milliseconds);
+    printf("\n");
+}
+
 static void compare_diff_with_check(struct arena *arena)
 {
-    printf("\n| ms (ratio) | `check` of both | `diff`, equal | `diff`, different | `diff --json`, "
-           "different |\n|---|---|---|---|---|\n");
-    for (size_t i = 0; i < COUNT_OF(endings); i++) {
-        const char *one = text_format(arena, "16%s", endings[i]);
-        const char *other = text_format(arena, "other%s", endings[i]);
-        const char *commands[] = {text_format(arena, FWLOUPE "check %s %s", one, other),
-                                  text_format(arena, FWLOUPE "diff %s %s", one, one),
-                                  text_format(arena, FWLOUPE "diff %s %s", one, other),
-                                  text_format(arena, FWLOUPE "diff --json %s %s", one, other)};
-        struct measurement results[COUNT_OF(commands)];
-        measure_commands(arena, commands, COUNT_OF(commands), DIFF_RUNS, results);
-        printf("| `%s` | %.1f |", one, results[0].milliseconds);
-        for (size_t j = 1; j < COUNT_OF(commands); j++)
-            printf(" %.1f (%.2f) |", results[j].milliseconds,
-                   results[j].milliseconds / results[0].milliseconds);
-        printf("\n");
-    }
+    printf("\n| Second file | `check` of both: ms | `diff`, equal | `diff` | `diff --json` "
+           "|\n|---|---|---|---|---|\n");
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        time_diff(arena, text_format(arena, "16%s", endings[i]),
+                  text_format(arena, "other%s", endings[i]));
+    time_diff(arena, "16.uf2", "other-recurring.uf2");
+    time_diff(arena, "16.uf2", "other-scattered.uf2");
 }
 
 static void compare_sizes(struct arena *arena)

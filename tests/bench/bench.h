@@ -7,7 +7,7 @@
 /* files.c: writes them into the current folder, with this much payload each. */
 void make_bench_files(const char *prefix, size_t payload);
 
-/* The same formats with wholly different data. */
+/* The same formats with wholly different data, and two UF2s that are harder to compare. */
 void make_other_files(const char *prefix, size_t payload);
 void make_hostile_files(const char *prefix, size_t size);
 struct buffer build_large_esp(struct arena *arena, struct buffer data);

@@ -30,6 +30,11 @@ struct buffer build_large_esp(struct arena *arena, struct buffer data)
     return build_esp(arena, CHIP_ESP32S3, segments, count);
 }
 
+static void save_uf2(const char *prefix, const char *name, struct buffer data)
+{
+    save(prefix, name, build_at(data.arena, "uf2", FAMILY_SAMD21, 0x60000000, data));
+}
+
 static void make_each_format(const char *prefix, struct buffer data)
 {
     static const char config[] = "[bootloader]\nIMAGE_FORMAT_VERSION='1.0.0'\nDEVICE_ID=1\nWRITE_"
@@ -39,7 +44,7 @@ static void make_each_format(const char *prefix, struct buffer data)
     const struct piece halves[] = {{0, bytes_slice(bytes, 0, bytes.size / 2)},
                                    {0, bytes_from(bytes, bytes.size / 2)}};
 
-    save(prefix, ".uf2", build_at(arena, "uf2", FAMILY_SAMD21, 0x60000000, data));
+    save_uf2(prefix, ".uf2", data);
     save(prefix, ".hex", build_at(arena, "ihex", 0, 0, data));
     save(prefix, "-universal.hex",
          build_from_pieces(arena, (struct convert_request){"uhex"}, halves, 2));
@@ -58,10 +63,32 @@ void make_bench_files(const char *prefix, size_t payload)
     arena_destroy(arena);
 }
 
+/* Words that differ by the same 16,384 deltas over and over. */
+static struct buffer with_recurring_deltas(struct buffer data)
+{
+    const struct buffer deltas = random_bytes(data.arena, 3, 64 * KIB);
+    for (size_t at = 0; at < data.size; at += sizeof(uint32_t))
+        store_le32(data.data + at,
+                   load_le32(data.data + at) + load_le32(deltas.data + at % deltas.size));
+    return data;
+}
+
+/* One byte in 32 stays, which is about what two unrelated programs have in common. */
+static struct buffer with_scattered_matches(struct buffer data)
+{
+    struct random random = {4};
+    for (size_t at = 0; at < data.size; at++)
+        if (random_below(&random, 32) != 0)
+            data.data[at] += (uint8_t)(1 + random_below(&random, UINT8_MAX));
+    return data;
+}
+
 void make_other_files(const char *prefix, size_t payload)
 {
     struct arena *arena = arena_create();
     make_each_format(prefix, random_bytes(arena, 2, payload));
+    save_uf2(prefix, "-recurring.uf2", with_recurring_deltas(random_bytes(arena, 1, payload)));
+    save_uf2(prefix, "-scattered.uf2", with_scattered_matches(random_bytes(arena, 1, payload)));
     arena_destroy(arena);
 }
 
