@@ -89,7 +89,7 @@ void arena_destroy(struct arena *arena)
 enum arena_outcome arena_run(struct arena *arena, void (*work)(void *context), void *context,
                              const struct interrupt *interrupt)
 {
-    struct arena *const root = root_of(arena);
+    struct arena *const volatile root = root_of(arena);
     struct run *const outer = root->run;
     struct run run = {.interrupt = interrupt};
     volatile enum arena_outcome outcome = ARENA_DONE;
