@@ -55,6 +55,8 @@ test_without_colour_or_unicode_an_error_still_stands_out() {
     : >err
     never_says '\[(3[0-8]|4[0-8])[;m]'
     [ "$(LC_ALL=C tr -d '\000-\177' <out | wc -c)" -eq 0 ]
+    terminal send-keys q
+    ends_with 0
 }
 
 test_resizing_and_the_mouse() {
@@ -68,6 +70,8 @@ test_resizing_and_the_mouse() {
     eventually shows '^.{0,12}00000010'
     terminal send-keys -l "$(printf '\033[<0;14;4M\033[<0;14;4m')"
     eventually shows 'offset 0x00000011'
+    terminal send-keys q
+    ends_with 0
 }
 
 test_an_unknown_key_sequence_types_nothing() {
@@ -89,6 +93,10 @@ test_suspending_and_resuming() {
     eventually shows 'No problems'
     terminal send-keys Down
     eventually shows 'offset 0x00000010'
+    terminal send-keys q
+    eventually shows Stopped
+    terminal send-keys exit Enter
+    ends_with 0
 }
 
 edit_and_wait() {
@@ -107,6 +115,8 @@ test_sigterm_rescues_unsaved_work() {
 }
 
 test_a_hang_up_rescues_unsaved_work() {
+    # LeakSanitizer's check at exit can hang when the terminal goes away meanwhile.
+    export ASAN_OPTIONS=detect_leaks=0
     edit_and_wait
     trap - EXIT
     terminal kill-server
