@@ -1,6 +1,6 @@
 #include "base/table.h"
 
-#include <string.h>
+#include "fwloupe/text.h"
 
 enum {
     FIRST_CAPACITY = 16
@@ -61,7 +61,7 @@ static uint64_t key_in(const struct name_table *table, const char *name)
 {
     for (uint64_t key = table_key(bytes_of(name));; key++) {
         const size_t known = table_get(&table->indexes, key);
-        if (!known || strcmp(table->entries.items[known - 1].name, name) == 0)
+        if (!known || text_equal(table->entries.items[known - 1].name, name))
             return key;
     }
 }

@@ -151,23 +151,21 @@ static void print_text(struct invocation *call, const struct diff *diff, const c
 }
 
 struct input {
+    struct invocation call; /* a copy with an arena and an error of its own, for another thread */
     const char *path;
-    struct arena *arena;
-    struct parse_options options;
     const struct document *document;
-    struct error error;
 };
 
 static void view_input(void *context)
 {
     struct input *input = context;
-    input->document = document_view(input->arena, input->path, &input->options, &input->error);
+    input->document = open_input(&input->call, input->path, SURVEY_NONE);
 }
 
 static const struct image *image_of(struct invocation *call, const struct input *input)
 {
     if (!input->document) {
-        error_set(&call->error, "%s: %s", input->path, input->error.message);
+        call->error = input->call.error;
         return NULL;
     }
     const struct image *image = document_image(input->document);
@@ -191,12 +189,11 @@ static bool open_sides(struct invocation *call, const struct image *images[2])
     struct input inputs[2] = {0};
     struct job jobs[2] = {0};
     bool are_large = true;
+    call->parsing.leaves_raw_unnamed = true;
     for (size_t i = 0; i < count; i++) {
-        inputs[i] =
-            (struct input){call->operands.items[i], arena_child(call->arena), call->parsing};
-        inputs[i].options.survey = SURVEY_NONE;
-        inputs[i].options.leaves_raw_unnamed = true;
-        jobs[i] = (struct job){inputs[i].arena, view_input, &inputs[i]};
+        inputs[i] = (struct input){*call, call->operands.items[i]};
+        inputs[i].call.arena = arena_child(call->arena);
+        jobs[i] = (struct job){inputs[i].call.arena, view_input, &inputs[i]};
         are_large = are_large && is_large_file(inputs[i].path);
     }
     if (are_large)

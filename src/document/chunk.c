@@ -30,9 +30,15 @@ static void read_side(const struct chunk *chunk, const struct map *map, uint32_t
     memset((uint8_t *)words + end, 0, chunk->words * DIFF_WORD - end);
 }
 
+/* The same as `words`, in a form that tells the compiler that a vector loop needs no remainder. */
+static inline size_t whole_rows(const struct chunk *chunk)
+{
+    return chunk->words / ROW_WORDS * ROW_WORDS;
+}
+
 ALSO_FOR_AVX2 static void subtract(struct chunk *chunk)
 {
-    const size_t words = chunk->words / ROW_WORDS * ROW_WORDS;
+    const size_t words = whole_rows(chunk);
     const size_t end = (size_t)(span_end(chunk->span) - chunk->base);
     for (size_t i = 0; i < words; i++)
         chunk->deltas[i] = le32toh(chunk->right[i]) - le32toh(chunk->left[i]);
@@ -58,7 +64,7 @@ bool chunk_read(struct chunk *chunk, const struct comparison *comparison, struct
 
 ALSO_FOR_AVX2 void chunk_explain(struct chunk *chunk, uint32_t delta)
 {
-    const size_t words = chunk->words / ROW_WORDS * ROW_WORDS;
+    const size_t words = whole_rows(chunk);
     for (size_t i = 0; i < words; i++)
         chunk->right[i] ^= (chunk->left[i] ^ chunk->right[i]) & (0U - (chunk->deltas[i] == delta));
 }

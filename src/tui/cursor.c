@@ -42,7 +42,7 @@ void move_to(struct editor *editor, uint64_t position)
     editor->typing.is_low_digit = false;
 }
 
-static void switch_view(struct editor *editor, enum view view, size_t target, uint64_t position)
+void switch_view(struct editor *editor, enum view view, size_t target, uint64_t position)
 {
     if (view != editor->view || target != editor->target) {
         editor->top = UINT64_MAX;

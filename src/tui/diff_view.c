@@ -186,7 +186,6 @@ void toggle_relocated(struct editor *editor)
         editor->diff.skips_relocated ? "skip relocated words" : "visit every difference");
 }
 
-/* In the left side's target if that holds the address, and else in the file. */
 /* In the left side's target, or in the file for a byte that is no part of that. */
 void edit_at_difference(struct editor *editor)
 {
@@ -204,11 +203,7 @@ void edit_at_difference(struct editor *editor)
         move_to_offset(editor, place.offset);
         return;
     }
-    for (size_t i = 0; i < targets->count; i++) {
-        if (targets->items[i] == left.target) {
-            editor->view = VIEW_MEMORY;
-            editor->target = i;
-            move_to(editor, address);
-        }
-    }
+    for (size_t i = 0; i < targets->count; i++)
+        if (targets->items[i] == left.target)
+            switch_view(editor, VIEW_MEMORY, i, address);
 }

@@ -220,6 +220,7 @@ size_t cursor_offset(const struct editor *editor);
 /* The index of the target that holds a file offset, the current one if it does; or NO_TARGET. */
 int target_holding(const struct editor *editor, size_t offset, uint64_t *address);
 void move_to(struct editor *editor, uint64_t position);
+void switch_view(struct editor *editor, enum view view, size_t target, uint64_t position);
 /* Leaves the memory view if the byte is in no target. */
 void move_to_offset(struct editor *editor, size_t offset);
 void move_cells(struct editor *editor, int direction);

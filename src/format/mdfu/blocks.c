@@ -225,8 +225,7 @@ static void set_ranges(struct walk *walk)
 {
     const struct mdfu_file *file = walk->file;
     const struct span anywhere = {0, UINT64_MAX / 2};
-    /* With another device's configuration every address would be wrong, for the one reason. */
-    const bool is_configured = file->config && !reported(walk->image, CODE_MDFU_CONFIG);
+    const bool is_configured = mdfu_is_configured(file);
     walk->flash =
         is_configured && config_flash(file->config).size ? config_flash(file->config) : anywhere;
     walk->eeprom = is_configured && config_has(file->config, SETTING_EEPROM_END)

@@ -28,7 +28,7 @@ static void describe_metadata(struct detail *detail)
 {
     const struct mdfu_file *file = detail->block.group->state;
     const bool has_keys = file->geometry.header == MDFU_KEYED_HEADER;
-    const enum setting last = has_keys ? SETTING_PAGE_READ_KEY : SETTING_FLASH_START;
+    const enum setting last = mdfu_last_setting(file->geometry.header);
     detail->label = text_format(detail->arena, "block %" PRIu32 ", metadata", detail->block.number);
     detail_fields(detail, header_fields, 0);
     for (enum setting setting = 0; setting <= last; setting++)

@@ -62,8 +62,7 @@ static void parse(struct image *image, const struct parse_options *options)
     *file = (struct mdfu_file){image, options->config, mdfu_geometry(image->file)};
     file->flash = image_add_target(image, "flash", TARGET_PROGRAM);
     mdfu_check_metadata(file);
-    /* Another device's configuration says nothing of this file. */
-    const bool is_configured = file->config && !reported(image, CODE_MDFU_CONFIG);
+    const bool is_configured = mdfu_is_configured(file);
     const bool counts_words = is_configured && config_has(file->config, SETTING_ARCH)
                                   ? config_unit(file->config) > 1
                                   : mdfu_counts_words(image->file, &file->geometry);

@@ -64,6 +64,19 @@ static inline size_t mdfu_write_size(const struct mdfu_file *file)
     return file->geometry.length - file->geometry.header;
 }
 
+/* The last one that the metadata holds, where write blocks have a header of this size. */
+static inline enum setting mdfu_last_setting(size_t header)
+{
+    return header == MDFU_KEYED_HEADER ? SETTING_PAGE_READ_KEY : SETTING_FLASH_START;
+}
+
+/* Once the metadata is checked. Another device's configuration says nothing of this file: every
+ * address would be wrong, for the one reason. */
+static inline bool mdfu_is_configured(const struct mdfu_file *file)
+{
+    return file->config && !reported(file->image, CODE_MDFU_CONFIG);
+}
+
 /* describe.c. The group's state is the struct mdfu_file. */
 /* In the order of the settings from SETTING_VERSION to SETTING_PAGE_READ_KEY. */
 extern const struct field_spec mdfu_metadata_fields[];

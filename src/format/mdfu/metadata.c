@@ -25,8 +25,7 @@ static const char *value_text(struct arena *arena, enum setting setting, uint64_
 static void compare_with_config(struct mdfu_file *file)
 {
     struct arena *arena = file->image->arena;
-    const enum setting last =
-        file->geometry.header == MDFU_KEYED_HEADER ? SETTING_PAGE_READ_KEY : SETTING_FLASH_START;
+    const enum setting last = mdfu_last_setting(file->geometry.header);
     for (enum setting setting = 0; setting <= last; setting++) {
         if (!config_has(file->config, setting) ||
             value_of(file, setting) == config_metadata_value(file->config, setting))

@@ -62,8 +62,7 @@ static void append_header(const struct builder *builder, enum mdfu_block_type ty
 
 static void append_settings(const struct builder *builder, enum setting first)
 {
-    const enum setting last =
-        builder->header == MDFU_KEYED_HEADER ? SETTING_PAGE_READ_KEY : SETTING_FLASH_START;
+    const enum setting last = mdfu_last_setting(builder->header);
     for (enum setting setting = first; setting <= last; setting++)
         buffer_append_le(builder->out, config_metadata_value(builder->config, setting),
                          mdfu_metadata_fields[setting].size);
